@@ -9,6 +9,7 @@ dependencies:
   - ipykernel>=6.29
   - ipywidgets>=8.1
   - jupyterlab>=4.2
+  - lazy-loader>=0.4
   - matplotlib>=3.9
   - nbformat>=5.10
   - nbval>=0.11

@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import ccrc_lib as cc
-from ccrc_lib.analysis.halves import halves
+from ccrc_lib.counting.halves import halves
 from ccrc_lib.model.code import ConvCode
 from ccrc_lib.model.link import Link
 

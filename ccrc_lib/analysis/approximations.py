@@ -3,15 +3,15 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ccrc_lib.analysis.bounds import pairwise_error
 from ccrc_lib.analysis.cosets import double_errors
-from ccrc_lib.analysis.events import event_spectrum, free_distance
-from ccrc_lib.analysis.spectrum import undetected_spectrum
 from ccrc_lib.analysis.transfer import transfer_value
+from ccrc_lib.counting.events import event_spectrum, free_distance
+from ccrc_lib.counting.spectrum import undetected_spectrum
 from ccrc_lib.model import gf2
+from ccrc_lib.model.channel import pairwise_error
 from ccrc_lib.model.crc import CRC
 from ccrc_lib.model.link import Link
-from ccrc_lib.model.snr import BITS_PER_SYMBOL
+from ccrc_lib.model.modulation import BITS_PER_SYMBOL
 from ccrc_lib.runtime.errors import one_of, whole_number
 from ccrc_lib.runtime.jit import Floats
 

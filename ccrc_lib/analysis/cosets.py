@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from ccrc_lib.analysis.events import ErrorEvent, error_events, free_distance
+from ccrc_lib.counting.events import ErrorEvent, error_events, free_distance
 from ccrc_lib.model import gf2
 from ccrc_lib.model.crc import CRC
 from ccrc_lib.model.link import Link

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ccrc_lib.analysis.events import require_countable
+from ccrc_lib.counting.events import require_countable
 from ccrc_lib.model.code import ConvCode, as_code
 from ccrc_lib.runtime.display import Displayed
 from ccrc_lib.runtime.errors import InputError, whole_number

@@ -12,10 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from ccrc_lib import runner
-from ccrc_lib.analysis.bounds import KINDS, undetected_bound
-from ccrc_lib.analysis.spectrum import undetected_spectrum
+from ccrc_lib.counting.spectrum import undetected_spectrum
 from ccrc_lib.model.code import ConvCode
 from ccrc_lib.model.link import Link
+from ccrc_lib.rates.bounds import KINDS
 from ccrc_lib.runtime.budget import Budget
 from ccrc_lib.runtime.errors import BudgetError, InputError
 from ccrc_lib.runtime.files import require_writable, write_atomically
@@ -23,6 +23,7 @@ from ccrc_lib.search.design import design_crc
 from ccrc_lib.search.result import Design
 from ccrc_lib.search.shortest import shortest_crc
 from ccrc_lib.simulation.conditional import estimate_undetected
+from ccrc_lib.simulation.undetected import undetected_bound
 from ccrc_lib.views.parameters import read_parameters
 from ccrc_lib.views.records import bound_record, design_record, spectrum_record
 

@@ -99,6 +99,15 @@ class ConvCode(Displayed):
         return max(*self.generators, self.feedback or 0).bit_length() - 1
 
     @property
+    def inputs(self) -> int:
+        return 1
+
+    @property
+    def serial(self) -> "ConvCode":
+        """The code with one input that sends the same bits. Algorithms work on this one."""
+        return self
+
+    @property
     def outputs(self) -> int:
         return len(self.generators)
 

@@ -4,10 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ccrc_lib.model.link import Link
+from ccrc_lib.model.modulation import BITS_PER_SYMBOL
 from ccrc_lib.runtime.errors import InputError, one_of, quoted
 from ccrc_lib.runtime.jit import Floats
-
-BITS_PER_SYMBOL = {"bpsk": 1, "qpsk": 2, "16qam": 4, "64qam": 6}
 
 _LARGEST_DB = 200
 

@@ -37,9 +37,9 @@ class Trellis:
         return len(self.sent)
 
     @cached_property
-    def weights(self) -> Bits:
+    def weights(self) -> Array:
         """(period, 2 * states): the Hamming weight that each branch sends."""
-        return np.asarray(np.bitwise_count(self.sent[:, None] & self.labels), np.uint8)
+        return np.asarray(np.bitwise_count(self.sent[:, None] & self.labels), np.int16)
 
 
 def tap_outputs(taps: int, memory: int) -> Bits:

@@ -1,7 +1,5 @@
-"""Exhaustive searches for the best CRC."""
+"""Searches for the best CRC."""
 
-from ccrc_lib.search.design import design_crc
-from ccrc_lib.search.shortest import shortest_crc
-from ccrc_lib.search.thinning import good_crcs, thin_candidates
+from ccrc_lib.moved import attributes
 
-__all__ = ["design_crc", "good_crcs", "shortest_crc", "thin_candidates"]
+__getattr__ = attributes(__name__)

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ccrc_lib.analysis.events import free_distance
-from ccrc_lib.analysis.planning import HOPELESS, ExclusionPlan, plan_exclusion
-from ccrc_lib.analysis.tail import inner_spectrum, log_pairwise
+from ccrc_lib.counting.events import free_distance
+from ccrc_lib.counting.planning import HOPELESS, ExclusionPlan, plan_exclusion
+from ccrc_lib.rates.remainder import inner_spectrum
 from ccrc_lib.runtime.budget import Cost
 from ccrc_lib.search.problem import Problem
 
@@ -55,8 +55,8 @@ def _first_hit(problem: Problem) -> int:
 def _first_loss(problem: Problem, log_limit: float) -> int:
     """The depth by which an average candidate is well over the limit. It is deep at low SNR."""
     depth = problem.depth or 0
-    counts = inner_spectrum(problem.typical.link, depth, problem.gamma).counts[: depth + 1]
+    counts = inner_spectrum(problem.typical.link, depth, problem.channel).counts[: depth + 1]
     with np.errstate(divide="ignore"):
-        terms = np.log(counts) + log_pairwise(np.arange(len(counts)), problem.gamma)
+        terms = np.log(counts) + problem.channel.log_pairwise(np.arange(len(counts)))[:, 0]
     over = np.logaddexp.accumulate(terms) - problem.degree * math.log(2) > log_limit + math.log(8)
     return int(np.argmax(over)) if over.any() else depth

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from ccrc_lib.analysis.bounds import KINDS, from_log
-from ccrc_lib.analysis.events import as_distance
-from ccrc_lib.analysis.spectrum import UndetectedSpectrum, next_depth, spectrum_to
-from ccrc_lib.analysis.tail import inner_spectrum
+from ccrc_lib.counting.events import as_distance
+from ccrc_lib.counting.spectrum import UndetectedSpectrum, next_depth, spectrum_to
 from ccrc_lib.model.code import ConvCode
 from ccrc_lib.model.crc import CRC
 from ccrc_lib.model.snr import one_snr_db
+from ccrc_lib.rates.bounds import KINDS, from_log
+from ccrc_lib.rates.remainder import inner_spectrum
 from ccrc_lib.runtime.budget import Budget, Cost
 from ccrc_lib.runtime.errors import InputError, one_of, whole_number
 from ccrc_lib.runtime.progress import progress
@@ -160,11 +160,11 @@ def _next_pass(problem: Problem, leaders: Leaders, fixed: int | None) -> int | N
     seconds = max(refinement.seconds, 4 * scan_cost(replace(problem, depth=None)).seconds)
     allowed = replace(refinement, seconds=min(seconds, problem.budget.seconds))
     wanted = counted + math.log(_FIRST_TAIL_SHARE) if first else _log_lead(leaders)
-    inner = inner_spectrum(counting.link, depth + 12, problem.gamma)
+    inner = inner_spectrum(counting.link, depth + 12, problem.channel)
     depths = range(depth + (not first), depth + 12)
-    enough = next((d for d in depths if inner.log_tail(d)[0] <= wanted), depths.stop)
+    enough = next((d for d in depths if inner.log_remainder(d)[0] <= wanted), depths.stop)
     deeper = allowed.largest(cost, depth, enough)
-    helps = inner.counts[depth + 1 : deeper + 1].any() and inner.log_tail(deeper)[0] < 0
+    helps = inner.counts[depth + 1 : deeper + 1].any() and inner.log_remainder(deeper)[0] < 0
     return deeper if first or helps else None
 
 
@@ -176,7 +176,7 @@ def _log_lead(leaders: Leaders) -> float:
 
 def _is_proven(problem: Problem, leaders: Leaders) -> bool:
     depth = problem.depth or 0
-    tail = inner_spectrum(problem.typical.link, depth, problem.gamma).log_tail(depth)[0]
+    tail = inner_spectrum(problem.typical.link, depth, problem.channel).log_remainder(depth)[0]
     all_tie = len(leaders) == len(problem.candidates) and len(set(leaders.values())) == 1
     return all_tie or bool(tail <= _log_lead(leaders))
 

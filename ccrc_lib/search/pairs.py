@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccrc_lib.analysis.events import error_events, event_spectrum, free_distance
-from ccrc_lib.analysis.parts import Part
+from ccrc_lib.counting.events import error_events, event_spectrum, free_distance
+from ccrc_lib.counting.parts import Part
 from ccrc_lib.model.code import ConvCode
 from ccrc_lib.runtime.jit import Array, Floats, kernel
 from ccrc_lib.search.problem import Prices

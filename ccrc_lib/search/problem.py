@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccrc_lib.analysis.bounds import bit_snr, bound_terms, log_counted
-from ccrc_lib.analysis.counting import ALL_METHODS, METHODS_THAT_SEE_EVENTS, Counting
-from ccrc_lib.analysis.spectrum import UndetectedSpectrum, spectrum_to, spectrum_with_dmin
-from ccrc_lib.analysis.tail import log_pairwise
+from ccrc_lib.counting.methods import ALL_METHODS, METHODS_THAT_SEE_EVENTS, Counting
+from ccrc_lib.counting.spectrum import UndetectedSpectrum, spectrum_to, spectrum_with_dmin
+from ccrc_lib.model.channel import Channel, as_channel
 from ccrc_lib.model.code import ConvCode, as_code
 from ccrc_lib.model.crc import CRC
 from ccrc_lib.model.crc_text import MAX_DEGREE
 from ccrc_lib.model.link import Link
+from ccrc_lib.rates.bounds import bound_terms, log_counted
 from ccrc_lib.runtime.budget import Budget, as_budget
 from ccrc_lib.runtime.errors import whole_number
 from ccrc_lib.runtime.jit import Floats
@@ -67,8 +67,8 @@ class Problem:
         return self.counting((0x9E3779B97F4A7C15 >> 64 - self.degree) | 1)
 
     @property
-    def gamma(self) -> Floats:
-        return bit_snr(np.array([self.snr_db], float))
+    def channel(self) -> Channel:
+        return as_channel(self.snr_db or 0)
 
     def counting(self, koopman: int) -> Counting:
         needs_events = self.depth is not None and self.kind == "product"
@@ -87,7 +87,7 @@ class Problem:
         return Score(-spectrum.dmin, spectrum.counts[spectrum.dmin])
 
     def log_bound(self, spectrum: UndetectedSpectrum) -> float:
-        return float(log_counted(bound_terms(spectrum, self.kind), self.gamma)[0])
+        return float(log_counted(bound_terms(spectrum, self.kind), self.channel)[0])
 
     def prices(self, bar: Score) -> Prices:
         """Prices under which exactly the candidates that score worse than `bar` lose."""
@@ -96,7 +96,7 @@ class Problem:
         if self.depth is None:
             fatal_below = np.where(np.arange(depth + 1) < depth, np.inf, 0)
             return Prices(depth, fatal_below, free, math.log(bar.amount))
-        pairwise = log_pairwise(np.arange(depth + 1), self.gamma)
+        pairwise = self.channel.log_pairwise(np.arange(depth + 1))[:, 0]
         if self.kind == "product":
             return Prices(depth, free, pairwise, bar.amount)
         return Prices(depth, pairwise, free, bar.amount)

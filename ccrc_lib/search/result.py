@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from ccrc_lib.analysis.spectrum import UndetectedSpectrum
+from ccrc_lib.counting.spectrum import UndetectedSpectrum
 from ccrc_lib.model.crc import CRC
 from ccrc_lib.model.link import Link
 from ccrc_lib.runtime.display import Displayed

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccrc_lib.analysis.halves import Cut, halves
-from ccrc_lib.analysis.meeting import describe, some_matches
-from ccrc_lib.analysis.planning import plan_cuts, plan_exclusion
+from ccrc_lib.counting.halves import Cut, halves
+from ccrc_lib.counting.meeting import describe, some_matches
+from ccrc_lib.counting.planning import plan_cuts, plan_exclusion
 from ccrc_lib.runtime.jit import Array, Floats
 from ccrc_lib.runtime.progress import progress
 from ccrc_lib.search.pairs import pair_shares

@@ -5,27 +5,22 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
-from ccrc_lib.analysis.bounds import (
-    UndetectedBound,
-    bit_snr,
-    greatest_useful_depth,
-    undetected_bound,
-)
-from ccrc_lib.analysis.parts import require_analysable
-from ccrc_lib.analysis.tail import inner_spectrum
+from ccrc_lib.counting.parts import require_analysable
+from ccrc_lib.model.channel import as_channel
 from ccrc_lib.model.code import ConvCode, as_code
 from ccrc_lib.model.crc import CRC
 from ccrc_lib.model.crc_text import MAX_DEGREE
 from ccrc_lib.model.link import Link
 from ccrc_lib.model.snr import one_snr_db
+from ccrc_lib.rates.bounds import UndetectedBound, greatest_useful_depth
+from ccrc_lib.rates.remainder import inner_spectrum
 from ccrc_lib.runtime.budget import Budget
 from ccrc_lib.runtime.display import Displayed
 from ccrc_lib.runtime.errors import InputError, positive_number, whole_number
 from ccrc_lib.runtime.progress import progress
 from ccrc_lib.search.design import design_crc
 from ccrc_lib.search.result import Design
+from ccrc_lib.simulation.undetected import undetected_bound
 
 
 @dataclass(frozen=True)
@@ -101,8 +96,8 @@ def _possible_links(code: ConvCode, k: int, max_degree: int) -> list[Link]:
 
 def _require_small_tail(shortest: Link, longest: Link, snr_db: float, target: float) -> None:
     depth = greatest_useful_depth(longest)
-    inner = inner_spectrum(shortest, depth, bit_snr(np.array([snr_db])))
-    if inner.log_tail(depth)[0] > math.log(target):
+    inner = inner_spectrum(shortest, depth, as_channel(snr_db))
+    if inner.log_remainder(depth)[0] > math.log(target):
         raise _tail_refusal(target, depth)
 
 

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccrc_lib.analysis.spectrum import spectrum_to
-from ccrc_lib.analysis.tail import inner_spectrum
+from ccrc_lib.counting.spectrum import spectrum_to
+from ccrc_lib.model.channel import as_channel
 from ccrc_lib.model.code import ConvCode
 from ccrc_lib.model.crc import CRC
+from ccrc_lib.rates.remainder import inner_spectrum
 from ccrc_lib.runtime.budget import Budget
 from ccrc_lib.runtime.errors import InputError, quoted
 from ccrc_lib.runtime.jit import Array
@@ -38,7 +39,8 @@ def thin_candidates(
     """
     problem = as_problem(code, k, degree, budget)
     design = design_crc(code, k, degree, runners_up=0, budget=budget)
-    distances = np.flatnonzero(inner_spectrum(design.link, design.max_distance, np.ones(1)).counts)
+    inner = inner_spectrum(design.link, design.max_distance, as_channel(0))
+    distances = np.flatnonzero(inner.counts)
     left, rounds = np.array(problem.candidates), []
     for distance in distances[distances <= design.max_distance].tolist():
         fewest = design.counts.get(distance, 0)

@@ -1,9 +1,5 @@
-"""The channel, and error rates measured over it."""
+"""Error rates measured with the real decoder, by plain and by conditional sampling."""
 
-from ccrc_lib.simulation.channel import transmit
-from ccrc_lib.simulation.conditional import estimate_undetected
-from ccrc_lib.simulation.measurement import Measurement, Sweep
-from ccrc_lib.simulation.monte_carlo import simulate, sweep
-from ccrc_lib.simulation.rates import Rate
+from ccrc_lib.moved import attributes
 
-__all__ = ["Measurement", "Rate", "Sweep", "estimate_undetected", "simulate", "sweep", "transmit"]
+__getattr__ = attributes(__name__)

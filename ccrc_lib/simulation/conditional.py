@@ -11,16 +11,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.special import ndtri_exp, softmax
+from scipy.special import log_ndtr, ndtri_exp, softmax
 
-from ccrc_lib.analysis.bounds import UndetectedBound, binary_modulation, bit_snr, bound_by
-from ccrc_lib.analysis.counting import METHODS_THAT_SEE_EVENTS, Counting
-from ccrc_lib.analysis.spectrum import UndetectedSpectrum
-from ccrc_lib.analysis.tail import inner_spectrum, log_pairwise
+from ccrc_lib.counting.methods import METHODS_THAT_SEE_EVENTS, Counting
+from ccrc_lib.counting.spectrum import UndetectedSpectrum
 from ccrc_lib.decoding.viterbi import decode
+from ccrc_lib.model.channel import as_channel
 from ccrc_lib.model.code import ConvCode
 from ccrc_lib.model.link import Link, require_link
 from ccrc_lib.model.snr import one_snr_db
+from ccrc_lib.rates.bounds import UndetectedBound, bound_by
+from ccrc_lib.rates.remainder import inner_spectrum
 from ccrc_lib.runtime.budget import Budget, as_budget
 from ccrc_lib.runtime.display import Displayed
 from ccrc_lib.runtime.errors import InputError, whole_number
@@ -80,16 +81,16 @@ def estimate_undetected(
     1e-17
     """
     snr = one_snr_db(require_link(link), snr_db, ebn0_db, modulation)
-    modulation, workers = binary_modulation(modulation), worker_count(workers)
+    modulation, workers = as_channel(snr, modulation).modulation, worker_count(workers)
     frames = whole_number(frames, "frames", 1, 10**12)
     rng = np.random.default_rng(whole_number(seed, "seed"))
     counting = Counting(link, as_budget(budget), METHODS_THAT_SEE_EVENTS)
     bound = bound_by(counting, np.array(snr), "product", max_distance, modulation).at(snr, "union")
-    if inner_spectrum(link, 0, np.ones(1)).counts[0]:
+    if inner_spectrum(link, 0, as_channel(0)).counts[0]:
         raise InputError(f"two messages of {link} are sent alike, so use simulate instead")
     if not bound.spectrum.counts:
         return Estimate(snr, 0.0, 0.0, bound.upper, 0, 0, bound)
-    gamma = float(bit_snr(np.array(snr), modulation))
+    gamma = float(as_channel(snr, modulation).gamma[0])
     # The code is linear, so sending zeros loses nothing.
     code, hits = link.code.replace(invert=None), 0
     with progress("Measuring", frames) as advance:
@@ -117,7 +118,7 @@ def draw_errors(
     for a distance, which the exact counts make possible.
     """
     link, unseen = counting.link, dict(spectrum.counts)
-    odds = softmax([math.log(n) + log_pairwise(d, gamma) for d, n in unseen.items()])
+    odds = softmax([math.log(n) + log_ndtr(-np.sqrt(d * gamma)) for d, n in unseen.items()])
     wanted = dict(zip(unseen, rng.multinomial(frames, odds).tolist(), strict=True))
     at_once, messages = 1 + _BITS_AT_ONCE // link.sent_bits, []
     for batch in counting.codewords(max(d for d in wanted if wanted[d])):
@@ -147,7 +148,7 @@ def _count_hits(
     support = code.encode(errors)
     distances = support.sum(axis=1)
     direction = support / np.sqrt(distances)[:, None]
-    along = ndtri_exp(log_pairwise(distances, gamma) - rng.standard_exponential(len(errors)))
+    along = ndtri_exp(log_ndtr(-np.sqrt(distances * gamma)) - rng.standard_exponential(len(errors)))
     noise = rng.standard_normal(support.shape)
     noise += direction * (along - (noise * direction).sum(axis=1))[:, None]
     decoded = decode(code, math.sqrt(gamma) + noise, length=errors.shape[1], workers=workers)

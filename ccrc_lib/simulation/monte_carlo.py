@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ccrc_lib.model.channel import as_channel
 from ccrc_lib.model.link import Link, require_link
-from ccrc_lib.model.snr import BITS_PER_SYMBOL, symbol_snr_db
+from ccrc_lib.model.modulation import BITS_PER_SYMBOL
+from ccrc_lib.model.snr import symbol_snr_db
 from ccrc_lib.runtime.errors import InputError, one_of, whole_number
 from ccrc_lib.runtime.progress import progress
 from ccrc_lib.runtime.workers import map_in_order
-from ccrc_lib.simulation.channel import received_llr
 from ccrc_lib.simulation.frames import random_frames
 from ccrc_lib.simulation.measurement import Measurement, Sweep
 from ccrc_lib.simulation.receiver import Receiver, checked_receiver
@@ -158,7 +159,7 @@ class _Trial:
         rng = np.random.default_rng(seed)
         frames = min(self.batch_frames, self.frames - number * self.batch_frames)
         words, codewords = random_frames(self.receiver.link, frames, rng)
-        llr = received_llr(codewords, self.snr_db, self.modulation, rng)
+        llr = as_channel(self.snr_db, self.modulation).receive(codewords, rng)
         passed, bit_errors = self.receiver.errors(llr, words)
         sums = passed.sum(), bit_errors.sum(), bit_errors @ bit_errors
         return _Counts(frames, len(passed), *map(int, sums))

@@ -9,11 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from ccrc_lib.analysis.bounds import UndetectedBound, undetected_bound
 from ccrc_lib.model.code import ConvCode
 from ccrc_lib.model.link import Link
+from ccrc_lib.rates.bounds import UndetectedBound
 from ccrc_lib.runtime.errors import InputError, quoted
 from ccrc_lib.search.design import design_crc
+from ccrc_lib.simulation.undetected import undetected_bound
 from ccrc_lib.views.plots import Plot, bounds_data, draw_bound, on_log_axis, rate_axes
 from ccrc_lib.views.published import existing_crcs
 from ccrc_lib.views.style import BLACK, BLUE, GREY, SNR_LABEL, VERMILION, new_figure, series

@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from ccrc_lib.analysis.bounds import UndetectedBound
 from ccrc_lib.model.crc import CRC
 from ccrc_lib.model.link import Link
+from ccrc_lib.rates.bounds import UndetectedBound
 from ccrc_lib.search.result import Design
 
 

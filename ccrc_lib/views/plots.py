@@ -15,8 +15,8 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from ccrc_lib.analysis.bounds import UndetectedBound
-from ccrc_lib.analysis.spectrum import UndetectedSpectrum
+from ccrc_lib.counting.spectrum import UndetectedSpectrum
+from ccrc_lib.rates.bounds import UndetectedBound
 from ccrc_lib.runtime.jit import Floats
 from ccrc_lib.views.style import BLACK, GREY, SNR_LABEL, literal, new_figure, series
 

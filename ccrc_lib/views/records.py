@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ccrc_lib.analysis.bounds import UndetectedBound
-from ccrc_lib.analysis.spectrum import UndetectedSpectrum
+from ccrc_lib.counting.spectrum import UndetectedSpectrum
+from ccrc_lib.rates.bounds import UndetectedBound
 from ccrc_lib.search.result import Design
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from ccrc_lib.analysis.bounds import UndetectedBound
+from ccrc_lib.rates.bounds import UndetectedBound
 from ccrc_lib.simulation.rates import Rate
 from ccrc_lib.views.plots import Plot, bounds_data, draw_bound, draw_measured, rate_axes
 from ccrc_lib.views.style import BLACK, BLUE, GREEN, ORANGE, VERMILION, new_figure

@@ -6,8 +6,8 @@ from pathlib import Path
 import ccrc_lib
 
 PACKAGE = Path(ccrc_lib.__file__).parent
-LAYERS = ["runtime", "model", "decoding", "analysis", "search", "simulation", "views", "runner"]
-LAYERS += ["cli", "__main__"]
+LAYERS = ["moved", "runtime", "model", "decoding", "counting", "analysis", "rates", "simulation"]
+LAYERS += ["search", "views", "runner", "cli", "__main__"]
 
 
 def library_imports(source):
@@ -35,12 +35,14 @@ def test_imports_point_one_way():
         layer = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
         allowed = LAYERS[: LAYERS.index(layer) + 1]
         imported = set(library_imports(path.read_text("utf-8")))
-        upward += [f"{path.relative_to(PACKAGE)}: {name}" for name in imported - set(allowed)]
-    assert not upward
+        place = path.relative_to(PACKAGE).as_posix()
+        upward += [f"{place}: {name}" for name in imported - set(allowed)]
+    # The one exception lets `link.decode` be a method.
+    assert sorted(upward) == ["model/link.py: decoding"]
 
 
 def test_the_library_and_the_command_line_load_nothing_heavy():
-    script = "import sys, ccrc_lib, ccrc_lib.cli; print(*sys.modules)"
+    script = "import sys, ccrc_lib.cli; from ccrc_lib import *; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
     assert "ccrc_lib.model.crc" in loaded
     assert not loaded & {"sympy", "matplotlib", "pandas", "ipywidgets", "dask", "distributed"}

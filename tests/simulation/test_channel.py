@@ -4,7 +4,7 @@ from scipy import special
 
 import ccrc_lib as cc
 import plain
-from ccrc_lib.simulation.channel import amplitudes
+from ccrc_lib.model.modulation import amplitudes
 from ccrc_lib.simulation.frames import random_frames
 
 BITS = np.random.default_rng(0).integers(0, 2, (1000, 601), np.uint8)

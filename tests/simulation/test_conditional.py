@@ -6,7 +6,7 @@ from scipy.stats import chisquare
 
 import ccrc_lib as cc
 import plain
-from ccrc_lib.analysis.counting import Counting
+from ccrc_lib.counting.methods import Counting
 from ccrc_lib.simulation.conditional import draw_errors
 
 

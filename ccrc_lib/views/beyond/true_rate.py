@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ccrc_lib.analysis.bounds import bit_snr
 from ccrc_lib.simulation.conditional import estimate_undetected
 from ccrc_lib.views.comparison import Families, degree_curves, degree_legend
 from ccrc_lib.views.plots import Plot, draw_measured
@@ -21,7 +20,7 @@ _MARKERS: dict[str, dict[str, Any]] = {
 def regions(first: int, second: int, snr_db: float) -> Plot:
     """Where the noise makes two events win together, and where it makes each win alone."""
     figure, ax = new_figure(size=(5.6, 4.6))
-    a, b = np.sqrt(np.array([first, second]) * bit_snr(np.array(snr_db)))
+    a, b = np.sqrt(np.array([first, second]) * 10 ** (snr_db / 10))
     top = 2.2 * max(a, b)
     z = np.array([-0.1 * top, top])
     edge = (a * a + b * b - a * z) / b

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from ccrc_lib.analysis.events import require_countable
+from ccrc_lib.counting.events import require_countable
 from ccrc_lib.model.code import ConvCode
 from ccrc_lib.model.link import Link
 from ccrc_lib.search.design import design_crc

@@ -9,18 +9,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from ccrc_lib.analysis.bounds import bit_snr, bound_terms, from_log, log_counted
-from ccrc_lib.analysis.counting import METHODS_THAT_SEE_EVENTS, Counting
-from ccrc_lib.analysis.spectrum import UndetectedSpectrum, spectrum_to
-from ccrc_lib.analysis.tail import inner_cost, inner_spectrum
+from ccrc_lib.counting.methods import METHODS_THAT_SEE_EVENTS, Counting
+from ccrc_lib.counting.spectrum import UndetectedSpectrum, spectrum_to
+from ccrc_lib.model.channel import as_channel
 from ccrc_lib.model.link import Link
 from ccrc_lib.model.snr import ebn0_offset_db
+from ccrc_lib.rates.bounds import bound_terms, from_log, log_counted
+from ccrc_lib.rates.remainder import inner_cost, inner_spectrum
 from ccrc_lib.runtime.budget import Budget
 from ccrc_lib.runtime.jit import Floats
 from ccrc_lib.views.explorer.settings import Settings
 
 _QUICK = Budget(seconds=0.4)
-_TAIL_GAMMAS = bit_snr(np.array([-40, -6, -3, -1, *np.arange(0, 7, 0.5), 7, 8, 10, 13, 70], float))
+_TAIL_GRID = as_channel([-40, -6, -3, -1, *np.arange(0, 7, 0.5), 7, 8, 10, 13, 70])
 _CROSSINGS_DB = (-10, 40)
 
 
@@ -34,14 +35,15 @@ class Curve:
     def counted(self, settings: Settings, snr_db: ArrayLike | None = None) -> Any:
         """The counted part of the bound, at these SNRs or else at the operating point."""
         gamma = self._gamma(settings, snr_db)
-        logs = log_counted(bound_terms(self.spectrum, settings.kind), gamma.ravel())
+        channel = as_channel(10 * np.log10(gamma))
+        logs = log_counted(bound_terms(self.spectrum, settings.kind), channel)
         return from_log(logs).reshape(gamma.shape)[()]
 
     def tail(self, settings: Settings, snr_db: ArrayLike | None = None) -> Any:
         """Interpolated in its logarithm, which is nearly straight in the linear SNR."""
         assert self.log_tails is not None
         logs = np.interp(
-            self._gamma(settings, snr_db), _TAIL_GAMMAS, self.log_tails.clip(-1e9, 709)
+            self._gamma(settings, snr_db), _TAIL_GRID.gamma, self.log_tails.clip(-1e9, 709)
         )
         return np.exp(logs)[()]
 
@@ -62,7 +64,7 @@ class Curve:
 
     def _gamma(self, settings: Settings, snr_db: ArrayLike | None) -> Floats:
         given = np.asarray(settings.snr_db if snr_db is None else snr_db, float)
-        return bit_snr(given + self.offset_db(settings))
+        return np.asarray(10 ** ((given + self.offset_db(settings)) / 10))
 
 
 @lru_cache(maxsize=256)
@@ -74,6 +76,6 @@ def quick_spectrum(link: Link, least: int, wanted: int) -> UndetectedSpectrum:
 
 def curve_with_tail(spectrum: UndetectedSpectrum) -> Curve:
     link, depth = spectrum.link, spectrum.max_distance
-    if not Budget().admits(cost := inner_cost(link, depth, len(_TAIL_GAMMAS))):
+    if not Budget().admits(cost := inner_cost(link, depth, len(_TAIL_GRID))):
         raise Budget().refusal(f"bounding {link}", cost, "Try a smaller code or frame.")
-    return Curve(spectrum, inner_spectrum(link, depth, _TAIL_GAMMAS).log_tail(depth))
+    return Curve(spectrum, inner_spectrum(link, depth, _TAIL_GRID).log_remainder(depth))

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccrc_lib.analysis.events import free_distance
-from ccrc_lib.analysis.exclusion import gap_period
-from ccrc_lib.analysis.halves import Cut
-from ccrc_lib.analysis.parts import Part
+from ccrc_lib.counting.events import free_distance
+from ccrc_lib.counting.exclusion import gap_period
+from ccrc_lib.counting.halves import Cut
+from ccrc_lib.counting.parts import Part
 from ccrc_lib.model.link import Link
 from ccrc_lib.runtime.budget import Cost
 from ccrc_lib.runtime.jit import Array, Bits, Floats, kernel
@@ -86,7 +86,7 @@ def construction_cost(part: Part, parts: int, degree: int, depth: int) -> Cost:
     # Most states are about a free distance from the end, so lighter paths are the ones kept.
     kept = max(0, depth - free_distance(code))
     unmerged = paths[kept] if kept < len(paths) else math.inf
-    visits = min(cells * stages * parts, unmerged * (stages if part.kind == "tail" else 1))
+    visits = min(cells * stages * parts, unmerged * (stages if part.kind == "flush" else 1))
     row = (depth + 1) * (1 + min(stages, 3 * depth) // 64)
     table = cells * code.period
     seconds = parts * (table * (8e-8 + 5e-10 * min(depth, 255)) + stages * 2e-5)
@@ -108,7 +108,7 @@ def _census(part: Part, depth: int, gap_period: int) -> Census:
     code, trellis = part.code, part.code.trellis
 
     def count(backward: bool, kind: str) -> Floats:
-        pinned = kind in ("seam", "loop") or (kind == "tail" and backward)
+        pinned = kind in ("seam", "loop") or (kind == "flush" and backward)
         arguments = (trellis.weights, part.stages, depth, backward, pinned)
         counts = _count_paths(*arguments, gap_period)
         if part.stages <= _SHORT_FRAME and gap_period:
@@ -116,7 +116,7 @@ def _census(part: Part, depth: int, gap_period: int) -> Census:
         return np.asarray(counts.cumsum(axis=1))
 
     (forward, patterns), backward = count(False, part.kind), count(True, part.kind)[0]
-    if part.kind in ("tail", "wrap"):
+    if part.kind in ("flush", "wrap"):
         # The frame's end can fall on any stage of an event.
         length = np.minimum(code.memory + np.arange(depth + 1) * float(code.rate) * 2, part.stages)
         patterns = np.minimum(patterns * length / code.period + 1, 2.0 ** min(part.stages, 1000))

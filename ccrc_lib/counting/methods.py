@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from functools import reduce
 from typing import NamedTuple
 
-from ccrc_lib.analysis.codewords import Codewords, Shape, by_distance, count_shapes
-from ccrc_lib.analysis.construction import construct
-from ccrc_lib.analysis.exclusion import exclude
-from ccrc_lib.analysis.listing import list_multiples
-from ccrc_lib.analysis.parts import Part, event_parts, frame_parts, require_analysable
-from ccrc_lib.analysis.planning import (
+from ccrc_lib.counting.codewords import Codewords, Shape, by_distance, count_shapes
+from ccrc_lib.counting.construction import construct
+from ccrc_lib.counting.exclusion import exclude
+from ccrc_lib.counting.listing import list_multiples
+from ccrc_lib.counting.parts import Part, event_parts, frame_parts, require_analysable
+from ccrc_lib.counting.planning import (
     construction_cost,
     listing_cost,
     plan_cuts,

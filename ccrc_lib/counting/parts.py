@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from ccrc_lib.analysis.events import require_countable
+from ccrc_lib.counting.events import require_countable
 from ccrc_lib.model.code import ConvCode
 from ccrc_lib.runtime.errors import InputError
 from ccrc_lib.runtime.jit import Array
@@ -19,7 +19,7 @@ class Part:
     """Paths through `stages` stages that each carry a message bit.
 
     - "inside": from state zero to state zero. Such a path may slide by whole puncturing periods.
-    - "tail": with feedback, from state zero to any other, which the tail then clears.
+    - "flush": with feedback, from state zero to any other, which the tail then clears.
     - "seam": under tail-biting, from the non-zero state `origin` back to it.
     - "loop": the paths of a seam that never visit state zero.
     - "wrap": the other paths of all seams, each read from the start of the event that crosses the
@@ -28,7 +28,7 @@ class Part:
     """
 
     code: ConvCode
-    kind: Literal["inside", "tail", "seam", "loop", "wrap", "events"]
+    kind: Literal["inside", "flush", "seam", "loop", "wrap", "events"]
     stages: int
     origin: int = 0
 
@@ -36,7 +36,7 @@ class Part:
     def slides(self) -> tuple[int, ...]:
         """The steps in which the zeros outside a path's events can grow, one for each stretch."""
         period = self.code.period
-        return {"inside": (period, period), "tail": (period,), "wrap": (1,)}.get(self.kind, ())
+        return {"inside": (period, period), "flush": (period,), "wrap": (1,)}.get(self.kind, ())
 
     @property
     def floats(self) -> bool:
@@ -50,7 +50,7 @@ class Part:
 
     def ends(self) -> tuple[Array, Array, Array]:
         """The (time, state, weight still to come) at which paths end, slid as late as they go."""
-        if self.kind != "tail":
+        if self.kind != "flush":
             times, states, weights = self.starts()
             return self.stages - times, states, weights
         trellis = self.code.trellis
@@ -69,7 +69,7 @@ def frame_parts(code: ConvCode, n: int, whole_seams: bool) -> list[list[Part]]:
         return [[Part(code, "inside", n + code.tail)]]
     inside, origins = [Part(code, "inside", n)], range(1, code.trellis.states)
     if code.termination == "zero":
-        return [inside, [Part(code, "tail", n)]]
+        return [inside, [Part(code, "flush", n)]]
     if whole_seams:
         return [inside, [Part(code, "seam", n, origin) for origin in origins]]
     return [inside, [Part(code, "wrap", n)], [Part(code, "loop", n, origin) for origin in origins]]

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from cachetools import LRUCache, cached
 
-from ccrc_lib.analysis.parts import Part
+from ccrc_lib.counting.parts import Part
 from ccrc_lib.runtime.jit import Array, Bits, kernel
 from ccrc_lib.runtime.progress import progress
 

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import betainc, erfcx, ndtri
 
-from ccrc_lib.analysis.bounds import bit_snr, pairwise_error
-from ccrc_lib.analysis.events import (
+from ccrc_lib.counting.events import (
     EventSpectrum,
     event_spectrum,
     free_distance,
     require_countable,
 )
+from ccrc_lib.model.channel import DECISIONS, pairwise_error
 from ccrc_lib.model.code import ConvCode, as_code
 from ccrc_lib.model.link import Link
 from ccrc_lib.model.snr import ebn0_offset_db, symbol_snr_db
@@ -22,8 +22,6 @@ from ccrc_lib.runtime.display import Displayed
 from ccrc_lib.runtime.errors import InputError, one_of, positive_number
 from ccrc_lib.runtime.jit import Bits, Floats, kernel
 from ccrc_lib.runtime.progress import progress
-
-DECISIONS = ("soft", "hard")
 
 _DEPTH_PAST_DFREE = 20
 _LONGEST_EVENT = 5000
@@ -153,7 +151,7 @@ def _evaluate(spectrum: EventSpectrum, ebn0_db: Floats, decisions: str) -> BitEr
     per_bit = np.array(list(spectrum.bit_weights.values()), float) / code.period
     snr_db = ebn0_db.reshape(-1, 1) + 10 * math.log10(2 * code.rate)
     if decisions == "soft":
-        gamma, chances = bit_snr(snr_db), pairwise_error(distances, snr_db)
+        gamma, chances = 10 ** (snr_db / 10), pairwise_error(distances, snr_db)
         # This is Q(x) exp(x²/2) at the next distance, and it falls as x grows.
         w, scale = np.exp(-gamma / 2), erfcx(np.sqrt((depth + 1) * gamma[:, 0] / 2)) / 2
     else:

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from ccrc_lib.analysis.codewords import Shape, by_distance
-from ccrc_lib.analysis.counting import METHODS_THAT_SEE_EVENTS, Counting, allowed_methods
-from ccrc_lib.analysis.events import as_distance, free_distance
+from ccrc_lib.counting.codewords import Shape, by_distance
+from ccrc_lib.counting.events import as_distance, free_distance
+from ccrc_lib.counting.methods import METHODS_THAT_SEE_EVENTS, Counting, allowed_methods
 from ccrc_lib.model.link import Link, require_link
 from ccrc_lib.runtime.budget import Budget, Cost, as_budget
 from ccrc_lib.runtime.display import Displayed

@@ -3,29 +3,25 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import log_ndtr, logsumexp
+from scipy.special import logsumexp
 
+from ccrc_lib.model.channel import Channel
 from ccrc_lib.model.link import Link
 from ccrc_lib.runtime.budget import Cost
-from ccrc_lib.runtime.jit import Array, Bits, Floats, kernel
+from ccrc_lib.runtime.jit import Bits, Floats, kernel
 from ccrc_lib.runtime.progress import progress
 
 _OPERATIONS_AT_ONCE = 1 << 26
 
 
-def log_pairwise(distance: Array | float, gamma: Array | float) -> Floats:
-    """log Q(sqrt(distance * gamma))."""
-    return np.asarray(log_ndtr(-np.sqrt(distance * gamma)))
-
-
 class InnerSpectrum(NamedTuple):
     """With W = exp(-gamma / 2): A_d for d < L, and for each gamma the sum of A_d W^(d-L) beyond."""
 
-    gamma: Floats
+    channel: Channel
     counts: Floats
     rest: Floats
 
-    def log_tail(self, depth: int) -> Floats:
+    def log_remainder(self, depth: int) -> Floats:
         """log of P(d0) * sum of A_d W^(d-d0) over d >= d0, the next distance above `depth`.
 
         It bounds the sum of A_d P(d), because P(d) <= P(d0) W^(d-d0). All terms are positive:
@@ -34,11 +30,11 @@ class InnerSpectrum(NamedTuple):
         levels = len(self.counts)
         distances = np.append(np.flatnonzero(self.counts), levels)
         distances = distances[distances > min(depth, levels - 1)]
-        counts = np.tile(self.counts[distances[:-1], None], len(self.gamma))
+        counts = np.tile(self.counts[distances[:-1], None], len(self.channel))
         with np.errstate(divide="ignore"):
             terms = np.log(np.vstack([counts, self.rest]))
-        terms -= np.outer(distances - distances[0], self.gamma / 2)
-        return np.asarray(log_pairwise(distances[0], self.gamma) + logsumexp(terms, axis=0))
+        terms += np.outer(distances, self.channel.log_w)
+        return np.asarray(self.channel.log_scale(distances[0]) + logsumexp(terms, axis=0))
 
 
 def inner_cost(link: Link, depth: int, points: int) -> Cost:
@@ -46,12 +42,12 @@ def inner_cost(link: Link, depth: int, points: int) -> Cost:
     return Cost(1e-9 * size * link.stages * len(_origins(link)), 24e-6 * size)
 
 
-def inner_spectrum(link: Link, depth: int, gamma: Floats) -> InnerSpectrum:
+def inner_spectrum(link: Link, depth: int, channel: Channel) -> InnerSpectrum:
     """One pass over the trellis, which serves the tail of every depth up to `depth`."""
     trellis, levels = link.code.trellis, _levels(link, depth)
     # A floor under the powers keeps a sum that is not empty from reading zero.
-    powers = np.maximum(np.exp(-np.outer(np.arange(trellis.outputs + 1), gamma / 2)), 1e-150)
-    total = np.zeros(levels + len(gamma))
+    powers = np.maximum(np.exp(np.outer(np.arange(trellis.outputs + 1), channel.log_w)), 1e-150)
+    total = np.zeros(levels + len(channel))
     at_once = 1 + _OPERATIONS_AT_ONCE // (2 * trellis.states * len(total))
     with progress("Summing the tail", link.stages * len(_origins(link))) as advance:
         for origin in _origins(link):
@@ -65,7 +61,7 @@ def inner_spectrum(link: Link, depth: int, gamma: Floats) -> InnerSpectrum:
                 total += sums[origin]
     total[0] -= 1
     total = np.minimum(total, np.finfo(float).max)
-    return InnerSpectrum(gamma, total[:levels], total[levels:])
+    return InnerSpectrum(channel, total[:levels], total[levels:])
 
 
 def _levels(link: Link, depth: int) -> int:

@@ -10,10 +10,10 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from ccrc_lib.analysis.codewords import Codewords
-from ccrc_lib.analysis.halves import FRAME_END, Cut, Halves, halves
-from ccrc_lib.analysis.meeting import all_matches, describe
-from ccrc_lib.analysis.parts import Part
+from ccrc_lib.counting.codewords import Codewords
+from ccrc_lib.counting.halves import FRAME_END, Cut, Halves, halves
+from ccrc_lib.counting.meeting import all_matches, describe
+from ccrc_lib.counting.parts import Part
 from ccrc_lib.model import gf2
 from ccrc_lib.runtime.jit import Array, Bits, kernel
 

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ccrc_lib.analysis.events import free_distance
-from ccrc_lib.analysis.halves import ANY_NODE, FRAME_END, NOTHING, Cut, Halves
+from ccrc_lib.counting.events import free_distance
+from ccrc_lib.counting.halves import ANY_NODE, FRAME_END, NOTHING, Cut, Halves
 from ccrc_lib.runtime.jit import Array, kernel
 
 _MATCHES_AT_ONCE = 1 << 18

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ccrc_lib.analysis.codewords import Codewords
+from ccrc_lib.counting.codewords import Codewords
 from ccrc_lib.model.crc import CRC
 from ccrc_lib.model.link import Link
 from ccrc_lib.runtime.jit import Array, Bits

@@ -1,7 +1,7 @@
 import numpy as np
 from scipy import special, stats
 
-from ccrc_lib.simulation.noise import split_mix, standard_normal
+from ccrc_lib.runtime.noise import split_mix, standard_normal
 
 
 def plain_split_mix(state):

@@ -8,10 +8,10 @@ import pytest
 
 import ccrc_lib as cc
 import plain
-from ccrc_lib.analysis.codewords import count_shapes
-from ccrc_lib.analysis.exclusion import exclude, gap_period
-from ccrc_lib.analysis.halves import Cut
-from ccrc_lib.analysis.parts import frame_parts
+from ccrc_lib.counting.codewords import count_shapes
+from ccrc_lib.counting.exclusion import exclude, gap_period
+from ccrc_lib.counting.halves import Cut
+from ccrc_lib.counting.parts import frame_parts
 from ccrc_lib.model import gf2
 
 REFERENCE = json.loads((Path(__file__).parents[1] / "data/undetected_spectra.json").read_text())

@@ -12,7 +12,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ccrc_lib.analysis.parts import Part
+from ccrc_lib.counting.parts import Part
 from ccrc_lib.runtime.jit import Array, Bits, kernel
 
 _CELLS_AT_ONCE = 1 << 21

@@ -1,0 +1,1 @@
+"""Error events and undetectable codewords, counted exactly."""

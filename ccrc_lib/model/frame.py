@@ -1,0 +1,302 @@
+"""Where a frame's bits go: under the CRC, into the encoder, and onto the air.
+
+A *word* is the k information bits and then their m parity bits. `order` turns it into the n encoder
+inputs, and `sent` turns the encoder's outputs into what is sent. Whatever the layout, counting
+needs only `weights` and `syndromes`.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ccrc_lib.model.code import ConvCode
+from ccrc_lib.runtime.errors import InputError, quoted, whole_number
+from ccrc_lib.runtime.jit import Array, Bits, kernel
+
+Order = tuple[tuple[int, ...], ...]
+"""For each encoder input, the word's bits that it adds up: none for a known zero."""
+
+FORBIDDEN = 1 << 14
+"""The weight of a branch that contradicts a known zero: beyond any depth."""
+
+
+class Reading(NamedTuple):
+    """How a receiver undoes `order`. Each row (sum, encoder input) is a term of an XOR."""
+
+    bits: Array
+    """Sum i is bit i of the word."""
+    checks: Array
+    """Each sum is zero in a valid frame, as it belongs to an input that repeats others."""
+
+
+@dataclass(frozen=True)
+class Frame:
+    """A link apart from its polynomial. None stands for the plain choice."""
+
+    code: ConvCode
+    k: int
+    m: int
+    reversed_parity: bool = False
+    covered: tuple[int, ...] | None = None
+    order: Order | None = None
+    sent: tuple[int, ...] | None = None
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return Frame, tuple(getattr(self, field.name) for field in fields(self))
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash(self.__reduce__()[1])
+
+    @property
+    def is_plain(self) -> bool:
+        """Message, parity, encode: an error that slides along such a frame stays undetectable."""
+        return not (self.reversed_parity or self.covered or self.order or self.sent)
+
+    @property
+    def n(self) -> int:
+        return len(self.order) if self.order else self.k + self.m
+
+    @property
+    def stages(self) -> int:
+        return self.n + self.code.serial.tail
+
+    @cached_property
+    def known_zeros(self) -> Array:
+        return np.flatnonzero([not bits for bits in self.order or ()])
+
+    @cached_property
+    def places(self) -> Array:
+        """For each sent bit: stage * outputs + output."""
+        places = np.flatnonzero(self.code.serial.sent_mask(self.n))
+        return places[list(self.sent)] if self.sent else places
+
+    @cached_property
+    def weights(self) -> Array:
+        """(period, branches): the sent ones of each branch. Stage t uses row `t % period`."""
+        trellis = self.code.trellis
+        if self.is_plain:
+            return trellis.weights
+        repeats = np.bincount(self.places, minlength=self.stages * trellis.outputs)
+        outputs = trellis.labels >> np.arange(trellis.outputs)[:, None] & 1
+        weights = np.minimum(repeats.reshape(self.stages, -1) @ outputs, FORBIDDEN - 1)
+        weights[np.ix_(self.known_zeros, trellis.inputs == 1)] = FORBIDDEN
+        return np.asarray(weights, np.int16)
+
+    @property
+    def checks(self) -> int:
+        """The bits of a syndrome: the CRC's, and above them one for each input that repeats."""
+        return self.n - len(self.known_zeros) - self.k
+
+    def syndromes(self, koopmans: Iterable[int]) -> Array:
+        """uint64 (polynomials, stages): an error passes if those of its inputs XOR to zero.
+
+        In a plain frame, input t has the syndrome x^(n-1-t) mod p(x).
+        """
+        if self.checks > 64:
+            raise InputError(f"this frame has {self.checks} checks, above the limit of 64")
+        polynomials = np.array(list(koopmans), np.uint64)
+        table = np.zeros((len(polynomials), self.stages), np.uint64)
+        check, inputs = self.reading.checks.T
+        np.bitwise_xor.at(table.T, inputs, 1 << (self.m + check[:, None]).astype(np.uint64))
+        if self.m:
+            _add_powers(table, self._terms, polynomials, self.m)
+        return table
+
+    @cached_property
+    def harmful(self) -> Array:
+        """bool (stages,): an error that passes has a covered bit wrong if it hits one of these."""
+        checked = self._exponents >= 0
+        pure = [checked[list(bits)].all() for bits in self.order] if self.order else checked
+        harmful = np.concatenate([pure, np.zeros(self.stages - self.n, bool)])
+        bits, inputs = self.reading.bits.T
+        if not harmful[inputs[checked[bits]]].all():
+            raise InputError(
+                "order mixes covered bits into uncovered ones, so that no set of inputs stands for "
+                "them. Such a link can be simulated, but not analysed"
+            )
+        return harmful
+
+    def arrange(self, words: Bits) -> Bits:
+        """Words (..., k + m), parity highest power first, as encoder inputs (..., n)."""
+        words = self._parity_turned(words)
+        return _sums(words, self._writing, self.n) if self.order else words
+
+    def recover(self, inputs: Bits) -> tuple[Bits, Array]:
+        """Undo `arrange`; also whether the inputs agree with each other and with known zeros."""
+        if not self.order:
+            return self._parity_turned(inputs), np.ones(inputs.shape[:-1], bool)
+        faults = _sums(inputs, self.reading.checks, self.checks - self.m).any(axis=-1)
+        faults |= inputs[..., self.known_zeros].any(axis=-1)
+        return self._parity_turned(_sums(inputs, self.reading.bits, self.k + self.m)), np.asarray(
+            ~faults
+        )
+
+    def encode(self, inputs: Bits) -> Bits:
+        """Encoder inputs (..., n) as the bits that are sent."""
+        outputs = self.code.encode(inputs)
+        return outputs.take(self.sent, axis=-1) if self.sent else outputs
+
+    @cached_property
+    def decoder_code(self) -> ConvCode:
+        """The code to decode with. An output that is the input itself lets known zeros be said."""
+        code = self.code.serial
+        if not len(self.known_zeros):
+            return code
+        return ConvCode.from_ints(
+            [*code.generators, code.feedback or 1 << code.memory],
+            code.feedback,
+            puncture=code.puncture and [*code.puncture, [1] * code.period],
+            invert=[*code.invert, 0],
+            termination=code.termination,
+        )
+
+    def decoder_llr(self, llr: Array) -> Array:
+        """LLRs (..., sent bits) as those of `decoder_code`: repeats add up, and gaps are erased."""
+        if not self.sent and not len(self.known_zeros):
+            return llr
+        code, outputs = self.decoder_code, self.code.outputs
+        column = code.sent_mask(self.n).cumsum().reshape(self.stages, -1) - 1
+        targets = column[self.places // outputs, self.places % outputs]
+        rows = np.asarray(llr, np.result_type(llr, np.float32)).reshape(-1, llr.shape[-1])
+        folded = _folded(rows, targets, code.sent_bits(self.n))
+        if len(self.known_zeros):
+            folded[:, column[self.known_zeros, -1]] = 2 * abs(rows).sum(axis=1, keepdims=True) + (
+                ~rows.any(axis=1, keepdims=True)
+            )
+        return folded.reshape(*llr.shape[:-1], folded.shape[1])
+
+    @cached_property
+    def reading(self) -> Reading:
+        if not self.order:
+            return Reading(np.arange(self.n).repeat(2).reshape(-1, 2), np.empty((0, 2), int))
+        return _solve(self.order, self.k + self.m)
+
+    @cached_property
+    def _writing(self) -> Array:
+        return _pairs(self.order or ())
+
+    @cached_property
+    def _exponents(self) -> Array:
+        """The power of x that each bit of the word stands for, or -1 outside the CRC."""
+        covered = np.array(self.covered) if self.covered else np.arange(self.k)
+        exponents = np.full(self.k + self.m, -1)
+        exponents[covered] = self.m + np.arange(len(covered))[::-1]
+        exponents[self.k :] = np.arange(self.m)[:: 1 if self.reversed_parity else -1]
+        return exponents
+
+    @cached_property
+    def _terms(self) -> Array:
+        """Rows (power of x, input), by rising power."""
+        terms = np.column_stack([self._exponents[self.reading.bits[:, 0]], self.reading.bits[:, 1]])
+        terms = terms[terms[:, 0] >= 0]
+        return np.asarray(terms[terms[:, 0].argsort()])
+
+    def _parity_turned(self, words: Bits) -> Bits:
+        if not self.reversed_parity:
+            return words
+        return np.concatenate([words[..., : self.k], words[..., self.k :][..., ::-1]], axis=-1)
+
+
+def as_indices(given: object, name: str, size: int, of: str) -> tuple[int, ...] | None:
+    """Indices into `size` things, or None if they are all of them in turn."""
+    indices = tuple(_index(entry, name, size, of) for entry in _entries(given, name))
+    return None if indices == tuple(range(size)) else indices
+
+
+def as_order(given: object, size: int) -> Order | None:
+    def bits(entry: object) -> tuple[int, ...]:
+        group = () if entry is None else entry if isinstance(entry, tuple | list) else (entry,)
+        found = [_index(bit, "order", size, "bits, parity included") for bit in group]
+        if len(set(found)) < len(found):
+            raise InputError(f"the entry {quoted(entry)} of order adds a bit to itself")
+        return tuple(sorted(found))
+
+    order = tuple(map(bits, _entries(given, "order")))
+    return None if order == tuple((bit,) for bit in range(size)) else order
+
+
+def _entries(given: object, name: str) -> list[object]:
+    is_list = isinstance(given, Iterable) and not isinstance(given, str | bytes | dict)
+    if not is_list or getattr(given, "ndim", 1) != 1:
+        raise InputError(f"{name} must be a list of indices, as range(50), not {quoted(given)}")
+    assert isinstance(given, Iterable)
+    if not (entries := sorted(given) if isinstance(given, set | frozenset) else list(given)):
+        raise InputError(f"{name} is empty: leave it out for the plain frame")
+    if any(isinstance(entry, bool | np.bool_) for entry in entries):
+        raise InputError(f"{name} takes indices, not a mask: use numpy.flatnonzero(mask)")
+    if name == "sent" and len(entries) > 4 and all(str(e) in "01" for e in entries):
+        raise InputError("sent takes indices, not a mask of 0 and 1: use numpy.flatnonzero(mask)")
+    return entries
+
+
+def _index(entry: object, name: str, size: int, of: str) -> int:
+    if (index := whole_number(entry, f"an entry of {name}")) >= size:
+        raise InputError(f"{name} holds {index}, but the frame has {size} {of}, numbered from 0")
+    return index
+
+
+def _solve(order: Order, size: int) -> Reading:
+    """Gaussian elimination on sets, with the inputs that are a single bit as the first pivots."""
+    rows: dict[int, tuple[set[int], set[int]]] = {}
+    checks = []
+    for place in sorted(range(len(order)), key=lambda place: len(order[place])):
+        bits, inputs = set(order[place]), {place}
+        while bits and (row := rows.get(max(bits))):
+            bits, inputs = bits ^ row[0], inputs ^ row[1]
+        if bits:
+            rows[max(bits)] = bits, inputs
+        elif order[place]:
+            checks.append(inputs)
+    if lost := set(range(size)) - set(rows):
+        raise InputError(f"no receiver can recover bit {min(lost)} from this order: add it")
+    for bit in range(size):
+        bits, inputs = rows[bit]
+        for lower in bits - {bit}:
+            inputs ^= rows[lower][1]
+    return Reading(_pairs(rows[bit][1] for bit in range(size)), _pairs(checks))
+
+
+def _pairs(sums: Iterable[Iterable[int]]) -> Array:
+    return np.array([(i, j) for i, terms in enumerate(sums) for j in terms], int).reshape(-1, 2)
+
+
+def _sums(bits: Bits, pairs: Array, size: int) -> Bits:
+    rows = np.ascontiguousarray(bits).reshape(-1, bits.shape[-1])
+    return _xored(rows, pairs, size).reshape(*bits.shape[:-1], size)
+
+
+@kernel
+def _xored(rows: Bits, pairs: Array, size: int) -> Bits:
+    sums = np.zeros((len(rows), size), np.uint8)
+    for row in range(len(rows)):
+        for i in range(len(pairs)):
+            sums[row, pairs[i, 0]] ^= rows[row, pairs[i, 1]]
+    return sums
+
+
+@kernel
+def _folded(rows: Array, targets: Array, size: int) -> Array:
+    folded = np.zeros((len(rows), size), rows.dtype)
+    for row in range(len(rows)):
+        for i in range(len(targets)):
+            folded[row, targets[i]] += rows[row, i]
+    return folded
+
+
+@kernel
+def _add_powers(table: Array, terms: Array, koopmans: Array, degree: int) -> None:
+    one = np.uint64(1)
+    for row, koopman in enumerate(koopmans):
+        power, exponent = one, 0
+        for i in range(len(terms)):
+            while exponent < terms[i, 0]:
+                carry = power >> np.uint64(degree - 1)
+                power, exponent = (power ^ koopman * carry) << one | carry, exponent + 1
+            table[row, terms[i, 1]] ^= power
