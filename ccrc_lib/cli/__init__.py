@@ -5,11 +5,14 @@ import re
 import sys
 import warnings
 from collections.abc import Sequence
+from importlib import import_module
 
 from ccrc_lib.cli.arguments import parser
-from ccrc_lib.cli.commands import COMMANDS
+from ccrc_lib.cli.output import tolerate_any_encoding
 from ccrc_lib.runtime.errors import InputError
 
+# A command's module loads only when it runs, which keeps `ccrc --help` quick.
+_MODULES = {"design": "design", "audit": "audit", "reproduce": "notebooks", "init": "notebooks"}
 # The library's messages name its keywords; here the same things are options.
 _AS_OPTIONS = {
     r"budget=Budget\([^)]*\)": "--budget-seconds and --budget-megabytes",
@@ -22,11 +25,13 @@ _AS_OPTIONS = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0, 1 for a failure, 2 for bad input or 130 for an interrupt."""
+    tolerate_any_encoding()
     options = parser().parse_args(argv)
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: _tell("warning", message)
-            COMMANDS[options.command](options)
+            module = import_module(f"ccrc_lib.cli.{_MODULES[options.command]}")
+            getattr(module, options.command)(options)
         sys.stdout.flush()
     except InputError as error:
         _tell("error", error)

@@ -154,7 +154,7 @@ def test_hopeless_requests_are_refused_under_caps_on_memory_and_time():
     ]
     # The caps start after the imports. The time allows for compiling the estimates' kernels.
     script = f"""
-import resource
+import resource, ccrc_lib.cli.audit, ccrc_lib.cli.design
 from ccrc_lib.cli import main
 used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (used + 2**30,) * 2)

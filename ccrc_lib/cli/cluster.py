@@ -1,0 +1,27 @@
+"""The connection to a Dask scheduler."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from ccrc_lib.runtime.errors import InputError
+
+
+@contextmanager
+def executor_of(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('--scheduler needs Dask: pip install "dask[distributed]"') from None
+    try:
+        client = Client(address, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address!r}: {error}") from None
+    with client:
+        if not client.nthreads():
+            print("The scheduler has no workers yet: waiting for one.", file=sys.stderr)
+        yield client

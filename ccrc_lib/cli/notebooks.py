@@ -1,0 +1,24 @@
+"""`ccrc reproduce` and `ccrc init`."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from ccrc_lib import runner
+
+
+def reproduce(options: Namespace) -> None:
+    if options.list:
+        print(*runner.notebooks(), sep="\n")
+        return
+    from ccrc_lib.cli.options import numbers  # It loads numba, which a listing does without.
+
+    workers = numbers(options, "workers")
+    runner.reproduce(options.names, options.output, dict(options.parameter), **workers)
+
+
+def init(options: Namespace) -> None:
+    copied = runner.init(options.folder)
+    for path in copied.kept:
+        print(f"Kept your {path}, which differs from the original.")
+    print(f"Copied {len(copied.written)} notebooks to {Path(options.folder, 'notebooks')}.")
+    print("Run `jupyter lab` there, and open start_here.ipynb.")

@@ -1,0 +1,63 @@
+"""The command as a process: what it loads, and the streams that it writes to."""
+
+import io
+import subprocess
+import sys
+
+import pytest
+
+from ccrc_lib.cli import design, main
+
+TARGET = ["design", "--code", "7,5", "-k", "16", "--target", "1e-6", "--snr-db", "8"]
+
+
+def loaded_by(*lines):
+    script = f"""
+import contextlib, sys
+from ccrc_lib.cli import main
+for line in {lines!r}:
+    with contextlib.suppress(SystemExit), contextlib.redirect_stdout(sys.stderr):
+        assert main(line.split()) == 0
+print(*sys.modules)
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return set(done.stdout.split())
+
+
+def test_help_loads_no_numerical_code():
+    loaded = loaded_by("--help", "--version", "audit --help", "reproduce --list")
+    assert "ccrc_lib.runner" in loaded
+    assert not loaded & {"numpy", "numba", "scipy"}
+
+
+def test_no_command_loads_plotting_code():
+    loaded = loaded_by(" ".join(TARGET), "audit --code 7,5 -k 16 --crc x^3+x+1 --snr-db 6")
+    assert "numba" in loaded
+    assert not loaded & {"matplotlib", "pandas", "sympy", "ipywidgets", "IPython", "distributed"}
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "ascii", "cp437"])
+def test_any_encoding_of_the_streams_works(encoding, tmp_path, monkeypatch):
+    out, errors = (io.TextIOWrapper(io.BytesIO(), encoding, write_through=True) for _ in range(2))
+    monkeypatch.setattr(sys, "stdout", out)
+    monkeypatch.setattr(sys, "stderr", errors)
+    assert main([*TARGET, "--csv", str(tmp_path / "a.csv")]) == 0
+    assert ("≤" if encoding == "cp437" else "<=") in out.buffer.getvalue().decode(encoding)
+    assert (tmp_path / "a.csv").read_text().startswith("degree,")
+    assert main([*TARGET, "--code", "七,5\udcff"]) == 2
+    assert b"ccrc: error" in errors.buffer.getvalue()
+
+
+def test_the_csv_and_the_text_each_survive_the_loss_of_the_other(tmp_path, monkeypatch, capsys):
+    def fail(*_):
+        raise OSError("the disk is full")
+
+    line = [*TARGET, "--csv", str(tmp_path / "a.csv")]
+    with monkeypatch.context() as patch:
+        patch.setattr(design, "write_atomically", fail)
+        assert main(line) == 1
+    assert "koopman" in capsys.readouterr().out
+    monkeypatch.setattr(design, "report", fail)
+    assert main(line) == 1
+    assert (tmp_path / "a.csv").is_file()
