@@ -1,10 +1,15 @@
 """Write a file so that a reader, or a crash, sees the old content or the new and never a part."""
 
 import os
+import time
 import uuid
+import warnings
+from contextlib import suppress
 from pathlib import Path
 
 from ccrc_lib.runtime.errors import InputError
+
+_PAUSES = 0.01, 0.05, 0.2, 0.5
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
@@ -13,12 +18,29 @@ def write_atomically(path: Path, content: str | bytes) -> None:
     draft = path.with_name(f".{path.name}.{uuid.uuid4().hex}.part")
     try:
         with draft.open("wb") as file:
-            file.write(content.encode() if isinstance(content, str) else content)
+            file.write(content.encode("utf-8") if isinstance(content, str) else content)
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(path)
+        _replace(draft, path)
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):
+            draft.unlink()
+
+
+def _replace(draft: Path, path: Path) -> None:
+    """On Windows this fails for as long as a virus scanner or an indexer has either file open."""
+    refusal = None
+    for pause in _PAUSES:
+        try:
+            draft.replace(path)
+            break
+        except OSError as error:
+            refusal = error.strerror or str(error)
+            time.sleep(pause)
+    else:
+        draft.replace(path)
+    if refusal is not None:
+        warnings.warn(f"{path} was saved after a retry: {refusal}", stacklevel=3)
 
 
 def require_writable(folder: Path) -> None:

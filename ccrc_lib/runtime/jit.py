@@ -1,17 +1,20 @@
 """The one way that kernels are compiled.
 
 Kernels are serial and release the GIL, so threads run them side by side; numba's own parallel
-layers do not survive fork or two callers. Kernels that call each other share a file, because the
-cache does not notice a change in another one.
+layers do not survive fork or two callers. A kernel may use kernels and constants of other files:
+its cache notices when they change.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import wraps
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
+
+from ccrc_lib.runtime.kernel_cache import KernelCache
 
 Array = NDArray[Any]
 Bits = NDArray[np.uint8]
@@ -22,10 +25,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def kernel(function: Function) -> Function:
     """Compile `function` on first use, and cache it on disk where a folder is writable."""
-    try:
-        compiled = numba.njit(nogil=True, cache=True, error_model="numpy")(function)
-    except RuntimeError:
-        compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    with suppress(RuntimeError, OSError):
+        compiled._cache = KernelCache(function)
 
     @wraps(function)
     def call(*arguments: Any, **named: Any) -> Any:

@@ -1,6 +1,7 @@
 """Progress of long calls: a tqdm bar by default, or a callback that may also cancel."""
 
 import os
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -23,7 +24,10 @@ def watching(watcher: Watcher) -> Iterator[None]:
 
 @contextmanager
 def progress(label: str, total: float) -> Iterator[Callable[[float], object]]:
-    """Yield `advance(amount)`. A bar appears after two seconds, unless CCRC_PROGRESS=0."""
+    """Yield `advance(amount)`. After two seconds, a terminal or a notebook shows a bar.
+
+    A log file gets none, and CCRC_PROGRESS=0 turns it off everywhere.
+    """
     watcher = _watcher.get()
     if watcher is not None:
         done = 0.0
@@ -35,15 +39,16 @@ def progress(label: str, total: float) -> Iterator[Callable[[float], object]]:
 
         advance(0)
         yield advance
-    elif _bar_is_open.get() or os.environ.get("CCRC_PROGRESS") == "0":
+    elif _bar_is_open.get() or os.environ.get("CCRC_PROGRESS") == "0" or sys.stderr is None:
         yield lambda amount: None
     else:
         from tqdm.auto import tqdm
 
         layout = "{l_bar}{bar}| {elapsed}<{remaining}"
+        bar = tqdm(total=total, desc=label, delay=2, leave=False, bar_format=layout, disable=None)
         token = _bar_is_open.set(True)
         try:
-            with tqdm(total=total, desc=label, delay=2, leave=False, bar_format=layout) as bar:
+            with bar:
                 yield lambda amount: bar.update(min(amount, total - bar.n))
         finally:
             _bar_is_open.reset(token)

@@ -1,6 +1,8 @@
+import io
 import itertools
 import math
 import os
+import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -56,6 +58,37 @@ def test_a_failed_write_leaves_the_old_file_and_no_draft(tmp_path, monkeypatch):
         write_atomically(path, "new")
     assert path.read_text("utf-8") == "old ν"
     assert list(path.parent.iterdir()) == [path]
+
+
+@pytest.mark.parametrize("refusals", [1, 4, 5])
+def test_a_file_that_is_held_open_is_tried_again(tmp_path, monkeypatch, refusals):
+    path, replace, calls = tmp_path / "search.json", os.replace, itertools.count()
+    write_atomically(path, "old")
+
+    def held(*paths):
+        if next(calls) < refusals:
+            raise PermissionError(13, "in use")
+        replace(*paths)
+
+    monkeypatch.setattr(os, "replace", held)
+    monkeypatch.setattr(time, "sleep", lambda seconds: None)
+    saved = refusals < 5
+    with pytest.warns(match="retry: in use") if saved else pytest.raises(PermissionError):
+        write_atomically(path, "new")
+    assert path.read_text("utf-8") == ("new" if saved else "old")
+    assert list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.parametrize("terminal", [True, False])
+def test_only_a_terminal_gets_a_progress_bar(monkeypatch, terminal):
+    stream, clock = io.StringIO(), itertools.count(0, 5)
+    stream.isatty = lambda: terminal
+    monkeypatch.setattr(sys, "stderr", stream)
+    monkeypatch.setattr("tqdm.std.time", lambda: next(clock))
+    monkeypatch.delenv("CCRC_PROGRESS")
+    with progress("work", 2) as advance:
+        advance(1)
+    assert ("work" in stream.getvalue()) == bool(stream.getvalue()) == terminal
 
 
 def test_a_watcher_sees_fractions_and_cancels_by_raising():
