@@ -8,11 +8,10 @@ from numpy.typing import ArrayLike
 
 from ccrc_lib.decoding.list_kernel import search_lists
 from ccrc_lib.decoding.received import as_llr, stage_llrs
-from ccrc_lib.decoding.viterbi import decode
-from ccrc_lib.model.crc import CRC
+from ccrc_lib.decoding.viterbi import decode_trusted
 from ccrc_lib.model.link import Link, require_link
 from ccrc_lib.runtime.display import Displayed
-from ccrc_lib.runtime.errors import BudgetError, whole_number
+from ccrc_lib.runtime.errors import BudgetError, InputError, whole_number
 from ccrc_lib.runtime.jit import Array, Bits
 from ccrc_lib.runtime.progress import progress
 from ccrc_lib.runtime.workers import map_in_order
@@ -65,34 +64,50 @@ def list_decode(
     """
     link, llr = require_link(link), as_llr(llr)
     list_size = whole_number(list_size, "list_size", 1)
-    nodes = link.stages << link.code.memory
-    if link.crc and list_size > 1 and nodes > MAX_NODES:
+    _check_size(link, list_size)
+    if llr.shape[-1] != link.sent_bits:
+        raise InputError(f"this link takes {link.sent_bits} LLRs a frame, not {llr.shape[-1]}")
+    rows = link.frame.decoder_llr(llr.reshape(-1, link.sent_bits))
+    inputs, tried = best_passing(link, rows, list_size, workers)
+    bits, passed = link.read(inputs.reshape(*llr.shape[:-1], link.n))
+    return ListDecoded(bits, passed[()], tried.reshape(passed.shape)[()])
+
+
+def best_passing(link: Link, llr: Array, list_size: int, workers: int | None) -> tuple[Bits, Array]:
+    """The encoder inputs (frames, n) and `tried`, for rows of `link.frame.decoder_llr`."""
+    _check_size(link, list_size)
+    code = link.frame.decoder_code
+    inputs = decode_trusted(code, llr, "exact", length=link.n, workers=workers)
+    tried = np.ones(len(inputs), np.int64)
+    if list_size > 1 and len(failed := np.flatnonzero(~link.read(inputs)[1])):
+        step = max(1, _NODES_PER_TASK // (link.stages << code.memory))
+        groups = np.split(failed, range(step, len(failed), step))
+        search = partial(_search, link, list_size)
+        results = map_in_order(search, (llr[group] for group in groups), workers)
+        with progress("List decoding", len(failed)) as advance:
+            for group, (found, success, count) in zip(groups, results, strict=True):
+                inputs[group[success]], tried[group] = found[success], count
+                advance(len(group))
+    return inputs, tried
+
+
+def _check_size(link: Link, list_size: int) -> None:
+    nodes = link.stages << link.code.serial.memory
+    if link.frame.checks and list_size > 1 and nodes > MAX_NODES:
         raise BudgetError(
             f"a list decoder keeps the whole trellis, and this one has {nodes:,} nodes, above the "
             f"limit of {MAX_NODES:,}. Use a shorter frame or a code of less memory"
         )
-    words = decode(link.code, llr, precision="exact", length=link.n, workers=workers)
-    shape, words = words.shape[:-1], words.reshape(-1, link.n)
-    passed = np.asarray(link.crc.check(words)) if link.crc else np.ones(len(words), bool)
-    tried = np.ones(len(words), np.int64)
-    failed = np.flatnonzero(~passed)
-    if link.crc and list_size > 1 and failed.size:
-        step, frames = max(1, _NODES_PER_TASK // nodes), llr.reshape(-1, llr.shape[-1])
-        groups = np.split(failed, range(step, len(failed), step))
-        search = partial(_search, link, link.crc, list_size)
-        results = map_in_order(search, (frames[group] for group in groups), workers)
-        with progress("List decoding", len(failed)) as advance:
-            for group, (found, success, count) in zip(groups, results, strict=True):
-                words[group[success]] = found[success]
-                passed[group], tried[group] = success, count
-                advance(len(group))
-    bits = words[:, : link.k].reshape(*shape, link.k)
-    return ListDecoded(bits, passed.reshape(shape)[()], tried.reshape(shape)[()])
 
 
-def _search(link: Link, crc: CRC, list_size: int, llr: Array) -> tuple[Bits, Array, Array]:
+def _search(link: Link, list_size: int, llr: Array) -> tuple[Bits, Array, Array]:
     """For each frame: the last word tried, whether it passed, and the number tried."""
-    trellis, frames = link.code.trellis, len(llr)
+    code, frames = link.frame.decoder_code, len(llr)
+    trellis, syndromes = (
+        code.trellis,
+        link.frame.syndromes([link.crc.koopman if link.crc else 0])[0],
+    )
+    valid = np.flatnonzero(link.inputs(np.zeros(link.k, np.uint8)))
     biting = trellis.termination == "tail-biting"
     tables = _NODES_KEPT // (link.stages * trellis.states) if biting else 1
     margins = np.empty((min(max(tables, 1), trellis.states), link.stages, trellis.states))
@@ -100,10 +115,10 @@ def _search(link: Link, crc: CRC, list_size: int, llr: Array) -> tuple[Bits, Arr
     passed, tried = np.zeros(frames, bool), np.zeros(frames, np.int64)
     labels, label_of = np.unique(trellis.labels, return_inverse=True)
     steps = search_lists(
-        np.ascontiguousarray(stage_llrs(link.code, llr, link.n)),
+        np.ascontiguousarray(stage_llrs(code, llr, link.n)),
         (labels, label_of.astype(np.uint32), trellis.inputs),
         (1 if trellis.termination == "zero" else trellis.states, biting),
-        (np.uint64(crc.normal << 64 - crc.degree), crc.append(np.zeros(link.k, np.uint8))),
+        (syndromes, np.bitwise_xor.reduce(syndromes[valid])),
         min(list_size, MAX_PATHS),
         margins,
         (words, passed, tried),

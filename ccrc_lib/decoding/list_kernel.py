@@ -32,7 +32,7 @@ def search_lists(
     llrs: Floats,
     branches: Branches,
     ending: tuple[int, bool],
-    crc: tuple[np.uint64, Bits],
+    crc: tuple[Array, np.uint64],
     list_size: int,
     margins: Floats,
     results: tuple[Bits, Array, Array],
@@ -141,11 +141,8 @@ def _next_gap(gaps: Floats, last_gap: float, last_stage: int) -> tuple[float, in
 
 
 @kernel
-def _passes(word: Bits, crc: tuple[np.uint64, Bits]) -> bool:
-    """Whether p(x) divides the difference from a valid word, in which init and xor_out cancel."""
-    taps, valid = crc
-    register = np.uint64(0)
+def _passes(word: Bits, crc: tuple[Array, np.uint64]) -> bool:
+    syndromes, total = crc
     for index in range(len(word)):
-        carry = (register >> np.uint64(63)) ^ np.uint64(word[index] ^ valid[index])
-        register = (register << np.uint64(1)) ^ (taps * carry)
-    return bool(register == 0)
+        total ^= syndromes[index] * word[index]
+    return bool(total == 0)

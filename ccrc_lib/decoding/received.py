@@ -51,30 +51,37 @@ def message_length(code: ConvCode, sent: int, length: int | None = None) -> int:
 @lru_cache(maxsize=64)
 def _checked_length(code: ConvCode, sent: int, length: int | None) -> int:
     if not sent:
-        raise InputError(f"llr is empty: a message of 1 bit takes {code.sent_bits(1)} LLRs")
+        raise InputError(
+            f"llr is empty: the shortest message takes {code.sent_bits(code.inputs)} LLRs"
+        )
     length = length or _only_length(code, sent)
+    if length % code.inputs:
+        raise InputError(f"length={length} is no multiple of the {code.inputs} inputs of {code}")
     if code.sent_bits(length) != sent:
         raise InputError(
             f"length={length} takes {code.sent_bits(length)} LLRs a frame, not {sent}. "
             "length counts the bits that enter the encoder, without the tail"
         )
-    if code.feedback and code.termination == "tail-biting":
+    if code.serial.feedback and code.termination == "tail-biting":
         circulation_states(code.trellis, length)
     return length
 
 
 def _only_length(code: ConvCode, sent: int) -> int:
-    lengths = range((sent + 2) * code.period + 1)
-    first, beyond = (bisect_left(lengths, bits, 1, key=code.sent_bits) for bits in (sent, sent + 1))
+    step = code.inputs
+    lengths = range(0, ((sent + 2) * code.serial.period + 1) * step, step)
+    first, beyond = (
+        step * bisect_left(lengths, s, 1, key=code.sent_bits) for s in (sent, sent + 1)
+    )
     if beyond == first:
-        near = (f"{code.sent_bits(n)} (a message of {n})" for n in (first - 1, first) if n)
+        near = (f"{code.sent_bits(n)} (a message of {n})" for n in (first - step, first) if n)
         raise InputError(
             f"{sent} LLRs fit no frame of {code}. The nearest valid lengths: {' and '.join(near)}. "
             "Pass only the sent bits, tail included, along the last axis"
         )
-    if beyond > first + 1:
+    if beyond > first + step:
         raise InputError(
-            f"{sent} LLRs fit messages of {first} to {beyond - 1} bits, since some stages send "
+            f"{sent} LLRs fit messages of {first} to {beyond - step} bits, since some stages send "
             "nothing: say which with length="
         )
     return first
@@ -92,7 +99,7 @@ def stage_llrs(code: ConvCode, llr: ArrayLike, length: int | None = None) -> Flo
     """
     array = as_llr(llr)
     length = message_length(code, array.shape[-1], length)
-    stages = stage_rows(code, array.reshape(-1, array.shape[-1]), length)
+    stages = stage_rows(code.serial, array.reshape(-1, array.shape[-1]), length)
     return stages.reshape(*array.shape[:-1], *stages.shape[1:])
 
 

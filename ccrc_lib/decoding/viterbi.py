@@ -8,7 +8,7 @@ from ccrc_lib.decoding.fast import decode_fast, fast_batch
 from ccrc_lib.decoding.received import as_llr, message_length
 from ccrc_lib.model.code import ConvCode, as_code
 from ccrc_lib.runtime.errors import one_of
-from ccrc_lib.runtime.jit import Bits
+from ccrc_lib.runtime.jit import Array, Bits
 from ccrc_lib.runtime.progress import progress
 from ccrc_lib.runtime.workers import map_in_order, worker_count
 
@@ -37,8 +37,17 @@ def decode(
     array([1, 0, 1], dtype=uint8)
     """
     code, array = as_code(code), as_llr(llr)
+    length = message_length(code, array.shape[-1], length)
+    return decode_trusted(code, array, precision, length=length, workers=workers)
+
+
+def decode_trusted(
+    code: ConvCode, llr: Array, precision: str, *, length: int, workers: int | None
+) -> Bits:
+    """`decode` for LLRs that the library made, which need no look for a user's mistakes."""
+    code, rows = code.serial, llr.reshape(-1, llr.shape[-1])
     fast = precision != "exact" and one_of(precision, "precision", PRECISIONS) == "fast"
-    n, rows = message_length(code, array.shape[-1], length), array.reshape(-1, array.shape[-1])
+    n = message_length(code, llr.shape[-1], length)
     step = fast_batch(code, n) if fast else 0
     decoder, step = (decode_fast, step) if step else (decode_exact, exact_batch(code, n))
     workers = worker_count(workers)
@@ -55,4 +64,4 @@ def decode(
                 done(count)
     elif len(rows):
         fill(0)
-    return messages.reshape(*array.shape[:-1], n)
+    return messages.reshape(*llr.shape[:-1], n)

@@ -10,32 +10,44 @@ from ccrc_lib.runtime.jit import Array, Bits, kernel
 
 
 def random_frames(link: Link, frames: int, rng: np.random.Generator) -> tuple[Bits, Bits]:
-    """Uniformly random words (frames, n) that pass the CRC, and their codewords.
+    """The encoder inputs (frames, n) of uniformly random messages, and the bits that are sent.
 
     It equals drawing k bits and calling `link.encode`, which alone would take longer than the rest
-    of a simulation. Both encoders only multiply polynomials, as a valid word is a random multiple
-    of p(x), and an XOR of bytes does that for the eight frames in their bits.
+    of a simulation. Every step is linear, so an XOR of bytes serves the eight frames in their bits.
     """
-    code, n = link.code, link.n
-    quotients = np.zeros((-(-frames // 8), link.m + n), np.uint8)
-    raw = rng.bit_generator.random_raw((len(quotients), -(-link.k // 8)))
-    quotients[:, link.m : n] = raw.view(np.uint8)[:, : link.k]
-    crc_taps = _taps((link.crc.full if link.crc else 1,), link.m)
-    words = _filtered(quotients, crc_taps, np.zeros(1, np.uint8))
-    if link.crc and (link.crc.init or link.crc.xor_out):
-        words ^= 255 * link.crc.append(np.zeros(link.k, np.uint8))
-    messages = separated(words)[:frames]
+    code, n = link.code.serial, link.n
+    inputs = link.frame.arrange(_valid_words(link, -(-frames // 8), rng))
+    messages = separated(inputs)[:frames]
     if code.feedback:
-        return messages, code.encode(messages)
-    history = np.zeros((len(words), code.memory + link.stages), np.uint8)
-    history[:, code.memory : code.memory + n] = words
+        return messages, link.frame.encode(messages)
+    history = np.zeros((len(inputs), code.memory + link.stages), np.uint8)
+    history[:, code.memory : code.memory + n] = inputs
     if code.termination == "tail-biting":
-        history[:, : code.memory] = words[:, np.arange(-code.memory, 0) % n]
+        history[:, : code.memory] = inputs[:, np.arange(-code.memory, 0) % n]
     inversions = 255 * np.array(code.invert, np.uint8)
     outputs = _filtered(history, _taps(code.generators, code.memory), inversions)
-    if code.puncture:
-        outputs = outputs.compress(code.sent_mask(n).ravel(), axis=1)
+    if code.puncture or link.sent:
+        outputs = outputs.take(link.frame.places, axis=1)
     return messages, separated(outputs)[:frames]
+
+
+def _valid_words(link: Link, rows: int, rng: np.random.Generator) -> Bits:
+    """Bytes (rows, k + m). The bits under the CRC are a random multiple of p(x), plus a preset."""
+    k, m, covered = link.k, link.m, link.covered
+    drawn = rng.bit_generator.random_raw((rows, -(-k // 8))).view(np.uint8)[:, :k]
+    quotients = drawn.take(covered, axis=1) if covered else drawn
+    padded = np.zeros((rows, quotients.shape[1] + 2 * m), np.uint8)
+    padded[:, m : m + quotients.shape[1]] = quotients
+    checked = _filtered(
+        padded, _taps((link.crc.full if link.crc else 1,), m), np.zeros(1, np.uint8)
+    )
+    if link.crc and (link.crc.init or link.crc.xor_out):
+        checked ^= 255 * link.crc.append(np.zeros(quotients.shape[1], np.uint8))
+    if not covered:
+        return checked
+    words = np.hstack([drawn, checked[:, len(covered) :]])
+    words[:, covered] = checked[:, : len(covered)]
+    return words
 
 
 @lru_cache(maxsize=16)

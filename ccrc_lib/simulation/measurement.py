@@ -13,8 +13,9 @@ from ccrc_lib.simulation.rates import Rate, binomial_rate, burst_rate
 class Measurement(Displayed):
     """The errors of one link at Es/N0 = `snr_db`.
 
-    A frame error is any wrong bit among the k + m. It is `undetected` if the word passes the CRC,
-    as every word does on a link without one. `bit_errors` counts the k information bits.
+    A frame error is any wrong encoder input. It is `undetected` if a covered bit is wrong and the
+    frame passes the check, as every frame does on a link without one. `bit_errors` counts the k
+    information bits.
     """
 
     link: Link
@@ -27,6 +28,11 @@ class Measurement(Displayed):
     bit_error_squares: int = 0
     """The sum over frames of the square of their bit errors, for `bit_error_rate`'s interval."""
     interrupted: bool = False
+    bit_error_frames: int = 0
+    """The frames with a wrong information bit."""
+    uncovered: int = 0
+    """The wrong frames that pass because only bits outside the CRC are wrong."""
+    fading: str = "none"
 
     @property
     def ebn0_db(self) -> float:
@@ -35,7 +41,7 @@ class Measurement(Displayed):
     @property
     def erasures(self) -> int:
         """The frames that the receiver knows to be wrong."""
-        return self.frame_errors - self.undetected
+        return self.frame_errors - self.undetected - self.uncovered
 
     @property
     def frame_error_rate(self) -> Rate:
@@ -52,7 +58,7 @@ class Measurement(Displayed):
     @property
     def bit_error_rate(self) -> Rate:
         sums = self.bit_errors, self.bit_error_squares
-        return burst_rate(*sums, self.frame_errors, self.frames, self.link.k)
+        return burst_rate(*sums, self.bit_error_frames, self.frames, self.link.k)
 
     def row(self) -> dict[str, float]:
         """The counts, rates and intervals as one flat record."""
@@ -70,9 +76,10 @@ class Measurement(Displayed):
             "bit errors": self.bit_error_rate,
         }
         snr = f"Es/N0 {self.snr_db:.2f} dB, Eb/N0 {self.ebn0_db:.2f} dB"
+        fading = ", Rayleigh fading" * (self.fading == "rayleigh")
         return {
             "link": str(self.link),
-            "channel": f"{self.modulation.upper()}, {snr}",
+            "channel": f"{self.modulation.upper()}{fading}, {snr}",
             "frames": f"{self.frames:,}" + ", then interrupted" * self.interrupted,
         } | {name: f"{rate.count:,}: rate {rate}" for name, rate in rates.items()}
 

@@ -4,12 +4,12 @@ import warnings
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ccrc_lib.model.channel import as_channel
+from ccrc_lib.model.channel import Channel, as_channel
 from ccrc_lib.model.link import Link, require_link
 from ccrc_lib.model.modulation import BITS_PER_SYMBOL
 from ccrc_lib.model.snr import symbol_snr_db
@@ -18,7 +18,7 @@ from ccrc_lib.runtime.progress import progress
 from ccrc_lib.runtime.workers import map_in_order
 from ccrc_lib.simulation.frames import random_frames
 from ccrc_lib.simulation.measurement import Measurement, Sweep
-from ccrc_lib.simulation.receiver import Receiver, checked_receiver
+from ccrc_lib.simulation.receiver import Counts, Receiver, checked_receiver
 
 # These three fix which noise a seed gives: changing one changes every simulated count.
 _BATCH_OUTPUTS = 1 << 20
@@ -26,14 +26,6 @@ _BATCH_STATES = 1 << 28
 _BATCH_FRAMES = 1 << 12
 
 _STOPS = ("frame_errors", "undetected", "bit_errors")
-
-
-class _Counts(NamedTuple):
-    frames: int = 0
-    frame_errors: int = 0
-    undetected: int = 0
-    bit_errors: int = 0
-    bit_error_squares: int = 0
 
 
 def simulate(
@@ -47,13 +39,14 @@ def simulate(
     stop_on: str = "frame_errors",
     modulation: str = "qpsk",
     decisions: str | int = "soft",
+    fading: str | None = None,
     precision: str = "fast",
     traceback: int | None = None,
     list_size: int | None = None,
     workers: int | None = None,
     executor: Any = None,
 ) -> Measurement:
-    """Send random messages through CRC, encoder, modulation, AWGN, decoder and check.
+    """Send random messages through CRC, encoder, modulation, channel, decoder and check.
 
     The link, channel and seed fix the messages and the noise, so two receivers can be compared on
     the same frames. An interrupt returns the counts so far, with a warning.
@@ -65,6 +58,7 @@ def simulate(
             "undetected" or "bit_errors") to this many.
         modulation: "bpsk", "qpsk", "16qam" or "64qam".
         decisions: "soft", "hard", or the bits of a quantiser, 1 to 8.
+        fading: "rayleigh" gives each axis of each symbol its own gain, known to the receiver.
         precision: That of `decode`.
         traceback: Use a `StreamDecoder` of this depth instead.
         list_size: Use `list_decode` instead.
@@ -74,21 +68,21 @@ def simulate(
     Rate(< 3.68e-03)
     """
     receiver = checked_receiver(require_link(link), decisions, precision, traceback, list_size)
-    modulation = one_of(modulation, "modulation", BITS_PER_SYMBOL)
     snr = symbol_snr_db(link, snr_db, ebn0_db, modulation)
     if snr.ndim:
         raise InputError("simulate takes one SNR: use sweep for several")
     frames, stop_on = whole_number(frames, "frames", 1, 10**18), one_of(stop_on, "stop_on", _STOPS)
     enough = np.inf if errors is None else whole_number(errors, "errors", 1)
-    trial = _Trial(receiver, float(snr), modulation, frames, whole_number(seed, "seed"))
-    total, result = _Counts(), Measurement(link, trial.snr_db, modulation)
+    channel = as_channel(snr, modulation, "soft", fading)  # The receiver makes the decisions.
+    trial = _Trial(receiver, channel, frames, whole_number(seed, "seed"))
+    total, result = Counts(), _no_frames(link, channel)
     try:
         with (
-            progress(f"Simulating {trial.snr_db:.3g} dB", frames) as done,
+            progress(f"Simulating {result.snr_db:.3g} dB", frames) as done,
             closing(map_in_order(trial.run, trial.tasks(), workers, executor)) as tasks,
         ):
             for counts in (counts for task in tasks for counts in task):
-                total = _Counts(*map(sum, zip(total, counts, strict=True)))
+                total = Counts(*map(sum, zip(total, counts, strict=True)))
                 done(counts.frames)
                 if getattr(total, stop_on) >= enough:
                     break
@@ -118,10 +112,15 @@ def sweep(
         try:
             points.append(simulate(link, snr_db=snr, **options))
         except KeyboardInterrupt:
-            points.append(Measurement(link, float(snr), modulation, interrupted=True))
+            channel = as_channel(snr, modulation, fading=options.get("fading"))
+            points.append(replace(_no_frames(link, channel), interrupted=True))
         if points[-1].interrupted:
             break
     return Sweep(tuple(points))
+
+
+def _no_frames(link: Link, channel: Channel) -> Measurement:
+    return Measurement(link, channel.snr_db[0], channel.modulation, fading=channel.fading)
 
 
 @dataclass(frozen=True)
@@ -129,37 +128,35 @@ class _Trial:
     """A simulation cut into numbered batches, each with a random stream of its own."""
 
     receiver: Receiver
-    snr_db: float
-    modulation: str
+    channel: Channel
     frames: int
     seed: int
 
     @property
     def batch_frames(self) -> int:
         link = self.receiver.link
-        by_memory = _BATCH_OUTPUTS // (link.stages * link.code.outputs)
-        size = min(_BATCH_FRAMES, by_memory, _BATCH_STATES // (link.stages << link.code.memory))
+        by_memory = _BATCH_OUTPUTS // max(link.stages * link.code.outputs, link.sent_bits)
+        by_time = _BATCH_STATES // (link.stages << link.code.serial.memory)
+        size = min(_BATCH_FRAMES, by_memory, by_time)
         return size // 64 * 64 or size or 1
 
     def tasks(self) -> Iterator[range]:
         """Runs of batches, short at first for an early stop, and at last to end together."""
         first, batches = 0, -(-self.frames // self.batch_frames)
-        most = 16 if self.receiver.is_quick and BITS_PER_SYMBOL[self.modulation] <= 2 else 1
+        is_binary = BITS_PER_SYMBOL[self.channel.modulation] <= 2
+        most = 16 if self.receiver.is_quick and is_binary else 1
         while first < batches:
             size = min(1 + min(first, batches - first - 1) // 8, most)
             yield range(first, first + size)
             first += size
 
-    def run(self, batches: range) -> list[_Counts]:
+    def run(self, batches: range) -> list[Counts]:
         return [self._batch(number) for number in batches]
 
-    def _batch(self, number: int) -> _Counts:
-        snr_key = round(self.snr_db * 1e6) % 2**32
+    def _batch(self, number: int) -> Counts:
+        snr_key = round(self.channel.snr_db[0] * 1e6) % 2**32
         seed = np.random.SeedSequence(self.seed, spawn_key=(snr_key, number))
         rng = np.random.default_rng(seed)
         frames = min(self.batch_frames, self.frames - number * self.batch_frames)
-        words, codewords = random_frames(self.receiver.link, frames, rng)
-        llr = as_channel(self.snr_db, self.modulation).receive(codewords, rng)
-        passed, bit_errors = self.receiver.errors(llr, words)
-        sums = passed.sum(), bit_errors.sum(), bit_errors @ bit_errors
-        return _Counts(frames, len(passed), *map(int, sums))
+        inputs, sent = random_frames(self.receiver.link, frames, rng)
+        return self.receiver.count_errors(self.channel.receive(sent, rng), inputs)

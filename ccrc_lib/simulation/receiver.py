@@ -1,15 +1,29 @@
 """The receiving end of a simulated link: decisions, decoder and check."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ccrc_lib.decoding.levels import quantise, quantised_llr
+from ccrc_lib.decoding.list_decoder import best_passing
 from ccrc_lib.decoding.stream import StreamDecoder
-from ccrc_lib.decoding.viterbi import PRECISIONS, decode
+from ccrc_lib.decoding.viterbi import PRECISIONS, decode_trusted
 from ccrc_lib.model.link import Link
 from ccrc_lib.runtime.errors import InputError, one_of, quoted, squashed, whole_number
 from ccrc_lib.runtime.jit import Array, Bits, kernel
+
+
+class Counts(NamedTuple):
+    """The fields of `Measurement` that add up over batches."""
+
+    frames: int = 0
+    frame_errors: int = 0
+    undetected: int = 0
+    uncovered: int = 0
+    bit_errors: int = 0
+    bit_error_squares: int = 0
+    bit_error_frames: int = 0
 
 
 @dataclass(frozen=True)
@@ -26,31 +40,29 @@ class Receiver:
     def is_quick(self) -> bool:
         """Whether a batch of frames takes only milliseconds."""
         plain = self.traceback is None and self.list_size is None
-        return plain and self.precision == "fast" and self.link.code.memory <= 8
+        return plain and self.precision == "fast" and self.link.code.serial.memory <= 8
 
-    def errors(self, llr: Array, words: Bits) -> tuple[Array, Array]:
-        """For each frame that is received wrongly: whether it passes, and its wrong bits."""
-        link, k = self.link, self.link.k
+    def count_errors(self, llr: Array, inputs: Bits) -> Counts:
+        """Receive LLRs (frames, sent bits), and compare with the encoder's `inputs` (frames, n)."""
+        link = self.link
         if self.decision_bits:
             llr = quantised_llr(quantise(llr, self.decision_bits), self.decision_bits)
-        if self.list_size:
-            from ccrc_lib.decoding.list_decoder import list_decode
-
-            found = list_decode(link, llr, self.list_size, workers=1)
-            bit_errors = _differences(np.ascontiguousarray(found.bits), words, k)
-            failed = (bit_errors > 0) | ~found.passed
-            return found.passed[failed], bit_errors[failed]
-        decoded = self._decoded(llr)
-        wrong = np.flatnonzero(_differences(decoded, words, link.n))
-        decoded = decoded[wrong]
-        passed = link.crc.check(decoded) if link.crc and len(wrong) else np.ones(len(wrong), bool)
-        return np.asarray(passed), _differences(decoded, words[wrong], k)
+        decoded = self._decoded(link.frame.decoder_llr(llr))
+        wrong = _unequal_rows(decoded, inputs)
+        bits, passed = link.read(decoded[wrong])
+        flipped = bits ^ link.frame.recover(inputs[wrong])[0][:, : link.k]
+        harmed = (flipped[:, link.covered] if link.covered else flipped).any(axis=1)
+        errors = flipped.sum(axis=1, dtype=np.int64)
+        outcomes = len(inputs), len(wrong), (passed & harmed).sum(), (passed & ~harmed).sum()
+        return Counts(*map(int, (*outcomes, errors.sum(), errors @ errors, (errors > 0).sum())))
 
     def _decoded(self, llr: Array) -> Bits:
-        code, n = self.link.code, self.link.n
+        code, n = self.link.frame.decoder_code, self.link.n
+        if self.list_size:
+            return best_passing(self.link, llr, self.list_size, workers=1)[0]
         if self.traceback is None:
-            return decode(code, llr, self.precision, length=n, workers=1)
-        stream = StreamDecoder(code, self.traceback)
+            return decode_trusted(code, llr, self.precision, length=n, workers=1)
+        stream = StreamDecoder(code, self.traceback * self.link.code.inputs)
         return np.array([np.append(stream.feed(frame), stream.flush(n)) for frame in llr])
 
 
@@ -76,12 +88,11 @@ def checked_receiver(
 
 
 @kernel
-def _differences(these: Bits, those: Bits, columns: int) -> Array:
-    """For each row, how many of its first `columns` bits differ."""
-    counts = np.empty(len(these), np.int64)
+def _unequal_rows(these: Bits, those: Bits) -> Array:
+    unequal = np.empty(len(these), np.uint8)
     for row in range(len(these)):
-        count = np.int32(0)
-        for column in range(columns):
-            count = np.int32(count + (these[row, column] ^ those[row, column]))
-        counts[row] = count
-    return counts
+        seen = np.uint8(0)
+        for column in range(these.shape[1]):
+            seen = np.uint8(seen | these[row, column] ^ those[row, column])
+        unequal[row] = seen
+    return np.flatnonzero(unequal)

@@ -120,7 +120,7 @@ def test_bad_input_is_refused():
     for arguments, message in [
         ((link, llr, 0), "list_size"),
         ((link.code, llr), "Link"),
-        ((link, llr[:-2]), "16"),
+        ((link, llr[:-2]), "not 16"),
         ((link, llr * np.nan), "NaN"),
         ((cc.Link("561,753", "x+1", 10**6), llr), "shorter frame"),
     ]:

@@ -151,3 +151,9 @@ def test_limits(link):
 def test_refusals(options, message):
     with pytest.raises(cc.InputError, match=message):
         cc.simulate(SHORT, **{"snr_db": 3} | options)
+
+
+def test_wrong_check_bits_do_not_tighten_the_limit_on_bit_errors():
+    result = cc.simulate(cc.Link("133,171", "CRC-24/LTE-A", 8), snr_db=1, frames=150, seed=119)
+    assert result.bit_errors == 0 < result.frame_errors - 1
+    assert result.bit_error_rate.high == pytest.approx(1 - 0.025 ** (1 / 150))
