@@ -1,6 +1,7 @@
 """Execute the notebooks through papermill, and copy them out of an installation."""
 
 import os
+import re
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Mapping
@@ -13,6 +14,10 @@ from ccrc_lib.runtime import folders
 from ccrc_lib.runtime.errors import InputError, did_you_mean, quoted
 from ccrc_lib.runtime.files import require_writable, write_atomically
 from ccrc_lib.runtime.workers import worker_count
+from ccrc_lib.views.defaults import cell_values, find_defaults, record_path, record_text
+
+# Run("name", globals()), with no defaults of its own, as it stands in a notebook's JSON.
+_RECORDED_RUN = re.compile(rb"""Run\(\\?["']([\w-]+)\\?["'], *globals\(\)\)""")
 
 
 class NotebookError(RuntimeError):
@@ -98,6 +103,8 @@ def init(folder: str | Path) -> Copied:
             require_writable(copy.parent)
             write_atomically(copy, path.read_bytes())
             copied.written.append(copy)
+            if (record := record_path(source, path.stem)).is_file():
+                write_atomically(record_path(project / "notebooks", path.stem), record.read_bytes())
         elif not copy.is_file() or copy.read_bytes() != path.read_bytes():
             copied.kept.append(copy)
     return copied
@@ -151,8 +158,12 @@ def _run(
     with tempfile.TemporaryDirectory(prefix="ccrc-") as scratch:
         source, staged = path.read_bytes(), Path(scratch, "home")
         staged.mkdir()
+        records = _records(path, source)
+        for name, record in records.items():
+            write_atomically(record_path(staged / "notebooks", name), record)
         executed = execute(path, parameters, staged, stop)
-        made = sorted(file for file in staged.rglob("*") if file.is_file())
+        given = {record_path(staged / "notebooks", name) for name in records}
+        made = sorted(file for file in set(staged.rglob("*")) - given if file.is_file())
         files = {
             (target / file.name if target else home / file.relative_to(staged)): file.read_bytes()
             for file in made
@@ -161,6 +172,9 @@ def _run(
     in_project = home / "notebooks" in path.parents
     if in_project and not (target or parameters) and path.read_bytes() == source:
         copy = path
+        for name, record in records.items():
+            if not (file := record_path(home / "notebooks", name)).exists():
+                write_atomically(file, record)
     else:
         beside = [file.parent for file in files if file.parent != home / folders.FIGURES]
         copy = (target or next(iter(beside), home / folders.OTHER_RUNS)) / path.name
@@ -171,6 +185,12 @@ def _run(
         if not file.is_file() or file.read_bytes() != content:
             write_atomically(file, content)
     return list(files), time.monotonic() - started
+
+
+def _records(path: Path, source: bytes) -> dict[str, str]:
+    """The defaults that a notebook's `Run` will ask for: its kernel works outside the project."""
+    names = [name.decode() for name in _RECORDED_RUN.findall(source)]
+    return {name: record_text(find_defaults(name) or cell_values(path)) for name in names}
 
 
 def _shown(folder: Path) -> Path:

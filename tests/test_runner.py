@@ -9,6 +9,7 @@ from nbformat.v4 import new_code_cell, new_notebook
 import ccrc_lib as cc
 from ccrc_lib import runner
 from ccrc_lib.runtime import folders
+from ccrc_lib.views.notebook import Run
 
 # Most notebooks here write their file directly, which spares each kernel the library's imports.
 WRITE = """
@@ -82,6 +83,24 @@ def test_other_parameters_stay_out_of_figures_even_when_sent_there(project):
     assert {p: content for p, content in snapshot(project).items() if p not in written} == before
 
 
+def test_defaults_are_typed_once_and_an_edited_cell_stays_out_of_figures(project):
+    path = add(project, "once", REAL.replace('"real", globals(), k=8', '"once", globals()'))
+    record = project / "notebooks/defaults/once.json"
+    assert [Run("once", {"k": k}).folder for k in (8, "9")] == ["figures", "ccrc_output/k=9"]
+    runner.reproduce(["once"])
+    assert json.loads(record.read_text()) == {"k": 8}
+    path.write_text(path.read_text().replace("k = 8", "k = 2**4"))
+    assert Run("once", {"k": 16}).folder == "ccrc_output/k=16"
+    runner.reproduce(["once"])
+    assert (project / "figures/once.csv").read_text() == "k\n8\n"
+    assert (project / "ccrc_output/k=16/once.csv").read_text() == "k\n16\n"
+    record.write_text("[")
+    with pytest.raises(cc.InputError, match="damaged"):
+        Run("once", {"k": 16})
+    record.unlink()
+    assert Run("once", {"k": 16}).folder == "figures"
+
+
 def test_an_output_folder_gets_everything_and_text_arrives_as_typed(project, tmp_path):
     before, output, typed = snapshot(project), tmp_path / "out put", '0133 "\\ {k} ₈'
     runner.reproduce("start_here", output, {"k": typed})
@@ -129,6 +148,8 @@ def test_init_restores_what_is_missing_and_keeps_edits(tmp_path):
     folder = tmp_path / "new folder"
     first = runner.init(folder)
     assert len(first.written) == len(runner.notebooks(folders.shipped_notebooks()))
+    records = sorted(path.name for path in folders.shipped_notebooks().glob("defaults/*"))
+    assert sorted(path.name for path in folder.glob("notebooks/defaults/*")) == records
     edited, deleted = first.written[:2]
     edited.write_text("mine")
     deleted.unlink()

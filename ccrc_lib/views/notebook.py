@@ -16,6 +16,7 @@ from ccrc_lib.runtime.display import Displayed
 from ccrc_lib.runtime.errors import InputError, quoted
 from ccrc_lib.runtime.files import write_atomically
 from ccrc_lib.views import tables
+from ccrc_lib.views.defaults import find_defaults
 from ccrc_lib.views.parameters import read_parameters
 from ccrc_lib.views.style import rendered
 
@@ -25,23 +26,30 @@ _SCREEN_DPI = 110
 class Run(Displayed):
     """One run of a notebook. Its parameters, read from `namespace`, are its attributes.
 
-    `defaults` repeats the values behind the committed files. Kept apart from the parameters cell,
-    they tell an edited cell from the original, and so protect figures/.
+    A notebook says `Run("figure_6", globals())`. Its values are compared with those behind
+    figures/, which notebooks/defaults/ records, and a run that differs writes elsewhere. Code that
+    has no parameters cell gives its `defaults` here.
 
-    >>> run = Run("figure_6", {"code": "133 171", "k": "256"}, code="133,171", k=1024)
+    >>> run = Run("demo", {"code": "133 171", "k": "256"}, code="133,171", k=1024)
     >>> run.k, run.is_default("code"), run.is_default(), run.folder
     (256, True, False, 'ccrc_output/k=256')
     """
 
     def __init__(self, name: str, namespace: Mapping[str, Any], /, **defaults: Any) -> None:
         self._name = _file_stem(name)
+        defaults = defaults or find_defaults(name) or {}
         self._values = read_parameters(namespace, defaults)
         self._defaults = read_parameters(defaults, defaults)
         self._home = folders.home()
 
     def __getattr__(self, name: str) -> Any:
-        if name.startswith("_") or name not in self._values:
-            raise AttributeError(f"this notebook has no parameter {name}")
+        if name.startswith("_"):
+            raise AttributeError(name)
+        if name not in self._values:
+            raise AttributeError(
+                f"{self._name} has no parameter {name}. If it is new, save the notebook as "
+                f"{self._name}.ipynb under notebooks/, and delete its record in notebooks/defaults/"
+            )
         return self._values[name]
 
     def is_default(self, *names: str) -> bool:

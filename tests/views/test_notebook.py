@@ -8,6 +8,7 @@ import ccrc_lib as cc
 from ccrc_lib.runner import notebooks
 from ccrc_lib.runtime import folders
 from ccrc_lib.views import tables
+from ccrc_lib.views.defaults import cell_values, record_path, record_text
 from ccrc_lib.views.notebook import Run
 from ccrc_lib.views.parameters import CODE_OPTIONS
 from ccrc_lib.views.style import new_figure
@@ -95,26 +96,26 @@ def test_home_is_the_enclosing_copy_then_the_checkout_and_never_a_wheel(tmp_path
 SHIPPED = notebooks(folders.shipped_notebooks())
 
 
-def value_of(expression):
-    return repr(eval(ast.unparse(expression)))
-
-
 def test_notebook_names_are_unique():
     assert len({path.stem for path in SHIPPED.values()}) == len(SHIPPED) > 0
 
 
 @pytest.mark.parametrize("name", SHIPPED)
-def test_a_shipped_notebook_repeats_its_parameters_cell_in_its_run(name):
-    cells = [c for c in nbformat.read(SHIPPED[name], 4).cells if c.cell_type == "code"]
-    (parameters,) = [c.source for c in cells if "parameters" in c.metadata.get("tags", [])]
-    declared = {line.targets[0].id: value_of(line.value) for line in ast.parse(parameters).body}
+def test_a_shipped_notebook_has_the_defaults_of_its_parameters_cell(name):
+    path = SHIPPED[name]
+    cells = [c for c in nbformat.read(path, 4).cells if c.cell_type == "code"]
     (call,) = [
         node
         for cell in cells
         for node in ast.walk(ast.parse(cell.source))
         if isinstance(node, ast.Call) and ast.unparse(node.func) == "Run"
     ]
-    repeated = {keyword.arg: value_of(keyword.value) for keyword in call.keywords}
-    left_out = dict.fromkeys(CODE_OPTIONS, "None") if "code" in declared else {}
-    assert call.args[0].value == SHIPPED[name].stem
-    assert left_out | repeated == left_out | declared
+    assert call.args[0].value == path.stem
+    declared = cell_values(path)
+    if call.keywords:
+        repeated = {keyword.arg: eval(ast.unparse(keyword.value)) for keyword in call.keywords}
+        left_out = dict.fromkeys(CODE_OPTIONS) if "code" in declared else {}
+        assert left_out | repeated == left_out | declared
+    else:
+        record = record_path(folders.shipped_notebooks(), path.stem)
+        assert record.read_text("utf-8") == record_text(declared)
