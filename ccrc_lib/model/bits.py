@@ -13,8 +13,12 @@ def as_bits(bits: ArrayLike, name: str = "bits") -> Bits:
     >>> as_bits("10 11")
     array([1, 0, 1, 1], dtype=uint8)
     """
-    if isinstance(bits, bytes | bytearray):
-        raise InputError(f"{name} are bytes: unpack them with numpy.unpackbits first")
+    if isinstance(bits, bytes | bytearray | memoryview):
+        raise InputError(
+            f"{name} are bytes. A CRC takes those in append_bytes and check_bytes. For bits, use "
+            'numpy.unpackbits, with bitorder="little" if the lowest is sent first, as under a '
+            "reflected CRC"
+        )
     if isinstance(bits, str):
         digits = "".join(bits.split())
         if stray := set(digits) - {"0", "1"}:

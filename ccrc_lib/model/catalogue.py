@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from ccrc_lib.runtime.errors import squashed, whole_number
 
+MAX_DEGREE = 64
+
 _ALIASES = {
     "CRC-16/CCITT-FALSE": "CRC-16/IBM-3740",
     "CRC-16/X-25": "CRC-16/IBM-SDLC",
@@ -15,7 +17,7 @@ _ALIASES = {
     "CRC-24Q": "CRC-24/LTE-A",
     "CRC-32C": "CRC-32/ISCSI",
 }
-_BEST_KNOWN = {8: "CRC-8/SMBUS", 12: "CRC-12/UMTS", 16: "CRC-16/XMODEM", 24: "CRC-24/LTE-A"}
+_BEST_KNOWN = {8: "CRC-8/SMBUS", 12: "CRC-12/DECT", 16: "CRC-16/XMODEM", 24: "CRC-24/LTE-A"}
 
 
 class Definition(NamedTuple):
@@ -27,6 +29,8 @@ class Definition(NamedTuple):
     reflect_in: bool = False
     reflect_out: bool = False
     name: str | None = None
+    written_reflected: bool = False
+    """Whether the polynomial came in reflected form, with no word on the order of bits."""
 
 
 @cache
@@ -52,8 +56,8 @@ def crc_names(degree: int | None = None) -> list[str]:
     ['CRC-3/GSM', 'CRC-3/ROHC']
     """
     degree = None if degree is None else whole_number(degree, "degree")
-    entries = _catalogue().values()
-    return [str(e.name) for e in entries if degree in (None, e.full.bit_length() - 1)]
+    degrees = {str(entry.name): entry.full.bit_length() - 1 for entry in _catalogue().values()}
+    return [name for name, m in degrees.items() if m <= MAX_DEGREE and degree in (None, m)]
 
 
 def standard_name(degree: int) -> str:
@@ -62,7 +66,7 @@ def standard_name(degree: int) -> str:
     >>> standard_name(16), standard_name(9)
     ('CRC-16/XMODEM', 'CRC-10/ATM')
     """
-    degree = whole_number(degree, "degree", 1, 64)
+    degree = whole_number(degree, "degree", 1, MAX_DEGREE)
     while not crc_names(degree):
         degree += 1
     return _BEST_KNOWN.get(degree) or crc_names(degree)[0]

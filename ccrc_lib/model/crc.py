@@ -1,14 +1,16 @@
 """Cyclic redundancy checks."""
 
+import warnings
 from dataclasses import dataclass, field
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ccrc_lib.model import gf2
+from ccrc_lib.model import gf2, reveng
 from ccrc_lib.model.bits import as_bits, as_rows
-from ccrc_lib.model.catalogue import Definition
-from ccrc_lib.model.crc_text import MAX_DEGREE, full_from_koopman, full_from_normal, parse_crc
+from ccrc_lib.model.catalogue import MAX_DEGREE, Definition
+from ccrc_lib.model.crc_text import full_from_koopman, full_from_normal, parse_crc
 from ccrc_lib.runtime.display import Displayed
 from ccrc_lib.runtime.errors import InputError, quoted, whole_number
 from ccrc_lib.runtime.jit import Array, Bits, kernel
@@ -19,6 +21,14 @@ class CRC(Displayed):
     """A CRC with generator p(x): the parity of a message u(x) is x^m u(x) mod p(x).
 
     The first bit in time is the highest power. `str(crc)` reads back as the same CRC.
+
+    Args:
+        init: The register before the first bit, highest power in the top bit even if reflected.
+        xor_out: A mask on the checksum, applied after any reflection.
+        reflect_in: Whether each byte enters lowest bit first.
+        reflect_out: Whether the checksum has its highest power in the lowest bit.
+
+    These four mean what they do in the RevEng catalogue, and override those of a named CRC.
 
     >>> crc = CRC("x^16+x^12+x^5+1")
     >>> crc.degree, hex(crc.koopman), hex(crc.full), hex(crc.normal)
@@ -33,19 +43,37 @@ class CRC(Displayed):
     reflect_in: bool
     reflect_out: bool
     name: str | None = field(compare=False)
+    _definition: Definition = field(compare=False)
 
-    def __init__(self, polynomial: "str | CRC | Definition") -> None:
-        source = polynomial if isinstance(polynomial, CRC | Definition) else parse_crc(polynomial)
+    def __init__(
+        self,
+        polynomial: "str | CRC | Definition",
+        *,
+        init: int | None = None,
+        xor_out: int | None = None,
+        reflect_in: bool | None = None,
+        reflect_out: bool | None = None,
+    ) -> None:
+        source = polynomial._definition if isinstance(polynomial, CRC) else polynomial
+        source = source if isinstance(source, Definition) else parse_crc(source)
         degree = gf2.degree(source.full)
         if not 1 <= degree <= MAX_DEGREE:
             raise InputError(f"a CRC's degree must be from 1 to {MAX_DEGREE}, not {max(degree, 0)}")
         if not source.full & 1:
             raise InputError(
                 f"{gf2.to_text(source.full)} has no constant term, so its last check bit is always "
-                "0. Add +1, or, if the number was in Koopman form, say so"
+                "0. Add +1, or, if the number was in Koopman or reflected form, say so"
             )
-        for name in Definition._fields:
-            object.__setattr__(self, name, getattr(source, name))
+        changes: dict[str, Any] = {}
+        for name, number in ("init", init), ("xor_out", xor_out):
+            if number is not None:
+                changes[name] = _register_value(number, name, degree)
+        for name, flag in ("reflect_in", reflect_in), ("reflect_out", reflect_out):
+            if flag is not None:
+                changes |= {name: _flag(flag, name), "written_reflected": False}
+        if changes and source._replace(**changes) != source:
+            source = source._replace(**changes, name=None)
+        vars(self).update(source._asdict(), _definition=source)
 
     @classmethod
     def from_full(cls, full: int) -> "CRC":
@@ -86,6 +114,8 @@ class CRC(Displayed):
     def append(self, bits: ArrayLike) -> Bits:
         """Messages (..., k) followed by their parity: (..., k + m).
 
+        Bits are in the order of sending, and the parity follows highest power first.
+
         >>> CRC("x^3+x+1").append("1101")
         array([1, 1, 0, 1, 0, 0, 1], dtype=uint8)
         """
@@ -102,11 +132,62 @@ class CRC(Displayed):
         return bool(passed) if words.ndim == 1 else np.asarray(passed)
 
     def checksum(self, data: bytes) -> int:
-        """The CRC of bytes, with a catalogue CRC's init, reflection and final XOR."""
+        """The CRC of bytes, as a number."""
+        return self._checksum(self._bytes(data, "checksum"))
+
+    def append_bytes(self, data: bytes) -> bytes:
+        """`data` and its checksum, whose lowest byte is first if a byte's lowest bit is.
+
+        >>> CRC("CRC-16/MODBUS").append_bytes(bytes.fromhex("01 03 00 85 00 01")).hex(" ")
+        '01 03 00 85 00 01 95 e3'
+        """
+        size, data = self._parity_bytes(), self._bytes(data, "append_bytes")
+        return data + self._checksum(data).to_bytes(size, self._order)
+
+    def check_bytes(self, frame: bytes) -> bool:
+        """Whether `frame` ends in the checksum that `append_bytes` would give it."""
+        size, frame = self._parity_bytes(), self._bytes(frame, "check_bytes")
+        if len(frame) < size:
+            raise InputError(f"{len(frame)} bytes cannot hold {self.degree} check bits")
+        return self._checksum(frame[:-size]) == int.from_bytes(frame[-size:], self._order)
+
+    def reveng(self) -> str:
+        """The line that the RevEng catalogue would have for this CRC. It reads back.
+
+        >>> CRC("x^8+x^2+x+1", xor_out=0x55).reveng()
+        'width=8 poly=0x07 init=0x00 refin=false refout=false xorout=0x55 check=0xa1'
+        """
+        return reveng.write_line(self._definition)
+
+    @property
+    def _order(self) -> Literal["little", "big"]:
+        return "little" if self.reflect_in else "big"
+
+    def _parity_bytes(self) -> int:
+        if self.degree % 8:
+            raise InputError(
+                f"{self.degree} check bits do not fill whole bytes, and systems pack them in "
+                "different ways: use checksum for the number, or append and check on bits"
+            )
+        return self.degree // 8
+
+    def _bytes(self, data: object, method: str) -> bytes:
         if not isinstance(data, bytes | bytearray | memoryview):
-            raise InputError(f"checksum takes bytes, not {quoted(data)}: encode text first")
-        octets = np.frombuffer(bytes(data), np.uint8)
-        bits = np.unpackbits(octets, bitorder="little" if self.reflect_in else "big")
+            raise InputError(
+                f"{method} takes bytes, not {quoted(data)}: use bytes.fromhex, str.encode or, for "
+                "bits, numpy.packbits(bits).tobytes()"
+            )
+        if self._definition.written_reflected:
+            warnings.warn(
+                f'"reflected:" only spells the polynomial {gf2.to_text(self.full)}, so bytes still '
+                "enter highest bit first. To match right-shifting software, give the CRC "
+                "reflect_in=True, reflect_out=True; to keep this result, reflect_in=False",
+                stacklevel=3,
+            )
+        return bytes(data)
+
+    def _checksum(self, data: bytes) -> int:
+        bits = np.unpackbits(np.frombuffer(data, np.uint8), bitorder=self._order)
         register = int(self._registers(bits)[0])
         return (gf2.reverse(register, self.degree) if self.reflect_out else register) ^ self.xor_out
 
@@ -116,7 +197,8 @@ class CRC(Displayed):
         return _shift_through(as_rows(messages), taps, init) >> np.uint64(spare)
 
     def _parity(self, messages: Bits) -> Bits:
-        registers = self._registers(messages) ^ np.uint64(self.xor_out)
+        mask = gf2.reverse(self.xor_out, self.degree) if self.reflect_out else self.xor_out
+        registers = self._registers(messages) ^ np.uint64(mask)
         powers = np.arange(self.degree, dtype=np.uint64)[::-1]
         parity: Bits = (registers[:, None] >> powers & np.uint64(1)).astype(np.uint8)
         return parity.reshape(*messages.shape[:-1], self.degree)
@@ -134,13 +216,30 @@ class CRC(Displayed):
 
     def summary(self) -> dict[str, str]:
         named = {"name": self.name} if self.name else {}
-        return named | {"degree": str(self.degree)} | self.notations()
+        line = {"RevEng": self.reveng()}
+        return named | {"degree": str(self.degree)} | self.notations() | line
 
     def __str__(self) -> str:
+        if self.init or self.xor_out or self.reflect_in or self.reflect_out:
+            return self.name or reveng.write_line(self._definition, check=False)
         return self.name or gf2.to_text(self.full)
 
     def __repr__(self) -> str:
         return f"CRC({str(self)!r})"
+
+
+def _register_value(value: object, name: str, degree: int) -> int:
+    if (number := whole_number(value, name)) >> degree:
+        raise InputError(
+            f"{name} is wider than the CRC: its {degree} bits end at {2**degree - 1:#x}"
+        )
+    return number
+
+
+def _flag(value: object, name: str) -> bool:
+    if not isinstance(value, int | np.integer | np.bool_) or value not in (0, 1):
+        raise InputError(f"{name} must be True or False, not {quoted(value)}")
+    return bool(value)
 
 
 @kernel

@@ -3,19 +3,19 @@
 import numbers
 import re
 
-from ccrc_lib.model import gf2
-from ccrc_lib.model.catalogue import Definition, crc_names, look_up
+from ccrc_lib.model import gf2, reveng
+from ccrc_lib.model.catalogue import MAX_DEGREE, Definition, crc_names, look_up
 from ccrc_lib.model.text import parse_polynomial, short_and_cleaned
 from ccrc_lib.runtime.errors import InputError, did_you_mean, quoted, whole_number
 
-MAX_DEGREE = 64
+__all__ = ["MAX_DEGREE", "full_from_koopman", "full_from_normal", "parse_crc"]
 
 _FORMS = '"x^8+x^2+x+1", "koopman:0x83", "full:0x107", "normal:0x07/8" or "CRC-8/SMBUS"'
 _TAGGED = re.compile(r"(koopman|full|normal|reflected) ?[:= ] ?(\w+)(?: ?/ ?(\d+))?", re.ASCII)
 _TAG_AFTER = re.compile(r"^(\w+) \(?(koopman|full)(?: form| notation)?\)?$")
 _BINARY = re.compile(r"(?:0b|\[)?((?:[01][ ,]*){3,})\]?")
 _POWERS = re.compile(r"\[(\d{1,2}(?:[ ,]+\d{1,2})+) ?\]", re.ASCII)
-_HEX = re.compile(r"(?:0x)?([0-9a-f]+)h?")
+_HEX = re.compile(r"(?:poly ?[=:] ?)?(?:0x)?([0-9a-f]+)h?")
 
 
 def parse_crc(value: object) -> Definition:
@@ -27,7 +27,9 @@ def parse_crc(value: object) -> Definition:
     if entry := look_up(text):
         return entry
     if match := _TAGGED.fullmatch(_TAG_AFTER.sub(r"\2:\1", text).replace("reversed", "reflected")):
-        return Definition(_from_tagged(*match.groups()))
+        return Definition(_from_tagged(*match.groups()), written_reflected=match[1] == "reflected")
+    if reveng.is_line(text):
+        return reveng.read_line(text)
     if (match := _BINARY.fullmatch(text)) and (bits := re.sub(r"\D", "", match[1])):
         raise InputError(
             f"{quoted(value)} is ambiguous as a CRC. For coefficients write "
@@ -98,5 +100,7 @@ def _ambiguous_number(typed: object, number: int, typed_bits: int) -> InputError
         width = min(MAX_DEGREE, typed_bits or -(-number.bit_length() // 4) * 4)
         readings[f"normal:0x{number:X}/{width}"] = 1 << width | number
         readings[f"full:0x{number:X}"] = number
+    degree = number.bit_length()
+    readings[f"reflected:0x{number:X}/{degree}"] = 1 << degree | gf2.reverse(number, degree)
     listed = "; ".join(f'"{form}" for {gf2.to_text(full)}' for form, full in readings.items())
     return InputError(f"the bare number {quoted(typed)} is ambiguous as a CRC. Write {listed}")
