@@ -1,21 +1,23 @@
-"""Convolutional codes of rate 1/n, punctured or not."""
+"""Convolutional codes of rate k/n, punctured or not."""
 
 import warnings
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
+from numbers import Real
+from typing import Any, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ccrc_lib.model import code_text
 from ccrc_lib.model.bits import as_bits, as_rows
-from ccrc_lib.model.code_text import MAX_MEMORY, MAX_OUTPUTS, octal_text
-from ccrc_lib.model.encoder import branch_paths
+from ccrc_lib.model.code_text import MAX_MEMORY, octal_text
+from ccrc_lib.model.encoder import branch_outputs, branch_paths
 from ccrc_lib.model.named_codes import NAMED_CODES, NamedCode
 from ccrc_lib.model.puncture_text import Pattern, parse_invert, parse_puncture
+from ccrc_lib.model.registers import Register, merged
 from ccrc_lib.model.text import is_blank
 from ccrc_lib.model.trellis import Trellis, tap_outputs
 from ccrc_lib.runtime.display import Displayed
@@ -29,14 +31,16 @@ _STAGES_AT_ONCE = 1 << 20
 
 @dataclass(frozen=True, init=False, repr=False)
 class ConvCode(Displayed):
-    """A convolutional code with one input.
+    """A convolutional code. Each step takes a message bit for every input, first row first.
 
     Args:
-        generators: Octal text, where the top bit of the longest taps the current input, or a name
-            from `NAMED_CODES`.
-        puncture: One row per generator with 1 for a sent bit, a serial mask, or a rate like "3/4".
-        feedback: The feedback polynomial, as in MATLAB's `poly2trellis`.
-        invert: One digit per generator, 1 for an inverted output.
+        generators: Octal text, where the top bit of a row's longest taps the current input;
+            polynomials or fractions in D; a call of `poly2trellis`; or a name from `NAMED_CODES`.
+            Several inputs have a row each: "23 35 0; 0 5 13".
+        puncture: A row per output and a column per step, with 1 for a sent bit; a serial mask; or
+            a rate like "3/4".
+        feedback: The feedback polynomial, or one per input, as in MATLAB's `poly2trellis`.
+        invert: One digit per output, 1 for an inverted output.
         termination: "zero" (the default, unless a name says otherwise), "tail-biting" or
             "truncated".
         notation: "matlab"; "reversed" for komm and GNU Radio; "left-justified" for "554,744". It
@@ -46,139 +50,184 @@ class ConvCode(Displayed):
     array([1, 1, 1, 0, 0, 0, 1, 0, 1, 1], dtype=uint8)
     >>> ConvCode("802.11", puncture="3/4")
     ConvCode('133,171', puncture='110,101')
+    >>> ConvCode("[1+D, D, 1+D; D, 1, 1]")
+    ConvCode('3,1,3;1,2,2')
     """
 
-    generators: tuple[int, ...]
+    generators: tuple[Any, ...]
+    """An integer for each output; with several inputs, a tuple of them for each input."""
     puncture: Pattern | None
-    feedback: int | None
+    feedback: Any
+    """None or an integer; with several inputs, None or an integer for each."""
     invert: tuple[int, ...]
     termination: str
+    registers: tuple[Register, ...] = field(compare=False)
 
     def __init__(
         self,
-        generators: str | Sequence[str],
+        generators: str | Sequence[str] | Sequence[Sequence[str]],
         puncture: str | ArrayLike | None = None,
-        feedback: str | None = None,
+        feedback: str | Sequence[str] | None = None,
         invert: str | ArrayLike | None = None,
         termination: str | None = None,
         *,
         notation: str = "matlab",
     ) -> None:
         notation = one_of(notation, "notation", code_text.NOTATIONS)
-        if named := _named_code(generators):
+        if named := _named_code(name := generators):
             generators, notation = named.generators, "matlab"
-            invert = named.invert if is_blank(invert) else invert
         if termination in (None, ""):
             termination = named.termination if named else "zero"
-        taps, loop = code_text.parse_taps(generators, feedback, notation)
-        memory = _checked_memory(taps, loop)
-        fields = {
-            "generators": tuple(taps),
-            "puncture": parse_puncture(puncture, tuple(taps)),
-            "feedback": None if loop == 1 << memory <= max(taps) else loop,
-            "invert": parse_invert(invert, len(taps)),
-            "termination": one_of(termination, "termination", TERMINATIONS),
-        }
-        for name, value in fields.items():
-            object.__setattr__(self, name, value)
+        termination = one_of(termination, "termination", TERMINATIONS)
+        registers = code_text.parse_registers(generators, feedback, notation)
+        _check(registers, termination)
+        pattern = parse_puncture(puncture, registers[0].taps)
+        if named and is_blank(invert):
+            punctures = pattern and not all(map(all, pattern))
+            invert = None if punctures and named.plain_if_punctured else named.invert
+            vars(self)["_name"] = named.plain_if_punctured and name
+        self._fill(registers, pattern, parse_invert(invert, len(registers[0].taps)), termination)
+
+    def _fill(
+        self, rows: list[Register], pattern: Pattern | None, invert: tuple[int, ...], ending: str
+    ) -> None:
+        taps, loops = zip(*rows, strict=True)
+        implied = all(row.loop == 1 << row.memory <= max(row.taps) for row in rows)
+        vars(self).update(
+            generators=taps if len(rows) > 1 else taps[0],
+            puncture=pattern,
+            feedback=None if implied else loops if len(rows) > 1 else loops[0],
+            invert=invert,
+            termination=ending,
+            registers=tuple(rows),
+        )
 
     @classmethod
     def from_ints(
-        cls, generators: Iterable[int], feedback: int | None = None, **options: Any
+        cls, generators: Iterable[Any], feedback: int | Iterable[int] | None = None, **options: Any
     ) -> "ConvCode":
-        """From integers taken at their value: `from_ints([0o133, 0o171])`."""
-        if not isinstance(generators, Iterable) or isinstance(generators, str | bytes):
+        """From integers taken at their value, or rows of them. A minus sign inverts an output.
+
+        >>> ConvCode.from_ints([79, -109], notation="reversed") == ConvCode("CCSDS")
+        True
+        """
+        if not _is_list(generators):
             raise InputError(f"from_ints takes a list of integers, not {quoted(generators)}")
-        tokens = [oct(whole_number(value, "a generator")) for value in generators]
-        loop = None if feedback is None else oct(whole_number(feedback, "feedback"))
-        return cls(tokens, feedback=loop, **options)
+        rows = list(generators)
+        minus = [isinstance(value, Real) and value < 0 for value in rows]
+        if any(minus):
+            if not is_blank(options.get("invert")):
+                raise InputError("inversion is given twice: by a minus sign and by invert=")
+            rows = [
+                -value if negative else value for value, negative in zip(rows, minus, strict=True)
+            ]
+            options["invert"] = minus
+        loop = None if feedback is None else _octal(feedback, "feedback")
+        return cls([_octal(row, "a generator") for row in rows], feedback=loop, **options)
 
     @property
     def memory(self) -> int:
-        """ν: the number of delay cells, one less than the constraint length."""
-        return max(*self.generators, self.feedback or 0).bit_length() - 1
+        """ν: the number of delay cells. With one input, one less than the constraint length."""
+        return sum(register.memory for register in self.registers)
 
     @property
     def inputs(self) -> int:
-        return 1
+        return len(self.registers)
 
     @property
     def serial(self) -> "ConvCode":
         """The code with one input that sends the same bits. Algorithms work on this one."""
-        return self
+        return self if self.inputs == 1 else _serial(self)
 
     @property
     def outputs(self) -> int:
-        return len(self.generators)
+        return len(self.invert)
 
     @property
     def period(self) -> int:
-        """The stages after which the puncturing repeats."""
+        """The steps after which the puncturing repeats."""
         return len(self.puncture[0]) if self.puncture else 1
 
     @property
     def rate(self) -> Fraction:
         """Message bits per sent bit, without the tail."""
         sent = sum(map(sum, self.puncture)) if self.puncture else self.outputs
-        return Fraction(self.period, sent)
+        return Fraction(self.inputs * self.period, sent)
 
     @property
     def tail(self) -> int:
-        """The stages that follow the message."""
-        return self.memory if self.termination == "zero" else 0
+        """The steps that follow the message: enough to empty the longest register."""
+        return max(row.memory for row in self.registers) if self.termination == "zero" else 0
 
     @property
     def trellis(self) -> Trellis:
-        return _trellis(self)
+        """The trellis of `serial`, which has a stage for each message bit."""
+        return _trellis(self.serial)
+
+    def steps(self, length: int) -> int:
+        """The steps that a message of `length` bits takes, with its tail."""
+        if length % self.inputs:
+            raise InputError(
+                f"{self} takes {self.inputs} bits a step, so a message cannot have {length}: "
+                f"pad it to {length + -length % self.inputs}"
+            )
+        return length // self.inputs + self.tail
 
     def sent_mask(self, length: int) -> NDArray[np.bool_]:
-        """(stages, outputs): which outputs are sent for a message of `length` bits."""
+        """(steps, outputs): which outputs are sent for a message of `length` bits."""
         columns = np.array(self.puncture or [[1]] * self.outputs, bool).T
-        stages = length + self.tail
-        return np.tile(columns, (-(-stages // self.period), 1))[:stages]
+        steps = self.steps(length)
+        return np.tile(columns, (-(-steps // self.period), 1))[:steps]
 
     def sent_bits(self, length: int) -> int:
         """The length of the codeword for a message of `length` bits."""
-        periods, rest = divmod(length + self.tail, self.period)
+        periods, rest = divmod(self.steps(length), self.period)
         rows = self.puncture or ((1,),) * self.outputs
         return sum(periods * sum(row) + sum(row[:rest]) for row in rows)
 
     def path(self, bits: ArrayLike) -> Array:
         """Messages (..., n) as the branches (..., stages) that they take: see `Trellis`."""
-        messages = _messages(bits)
+        messages = self._messages(bits)
         branches = branch_paths(self.trellis, as_rows(messages))
         return branches.reshape(*messages.shape[:-1], branches.shape[-1])
 
     def encode(self, bits: ArrayLike) -> Bits:
         """Messages (..., n) as codewords (..., sent bits), outputs in generator order."""
-        messages = _messages(bits)
+        messages = self._messages(bits)
         rows, length = as_rows(messages), messages.shape[-1]
-        mask = self.sent_mask(length).ravel()
+        mask = self.serial.sent_mask(length).ravel()
         codewords = np.empty((len(rows), int(mask.sum())), np.uint8)
         step = max(1, _STAGES_AT_ONCE // length)
         for first in range(0, len(rows), step):
-            labels = self.trellis.labels[branch_paths(self.trellis, rows[first : first + step])]
-            outputs = np.empty((*labels.shape, self.outputs), np.uint8)
-            for output, inverted in enumerate(self.invert):
-                outputs[..., output] = labels >> output & 1 ^ inverted
-            serial = outputs.reshape(len(labels), -1)
-            codewords[first : first + step] = serial[:, mask] if self.puncture else serial
+            branches = branch_paths(self.trellis, rows[first : first + step])
+            flat = branch_outputs(self.trellis, branches, self.invert).reshape(len(branches), -1)
+            codewords[first : first + step] = flat[:, mask] if self.serial.puncture else flat
         return codewords.reshape(*messages.shape[:-1], codewords.shape[-1])
+
+    def _messages(self, bits: ArrayLike) -> Bits:
+        messages = as_bits(bits)
+        if messages.shape[-1] == 0:
+            raise InputError("a message needs at least one bit")
+        self.steps(messages.shape[-1])
+        return messages
 
     def arguments(self) -> dict[str, str]:
         """The text arguments that rebuild this code: `ConvCode(**code.arguments())`."""
         optional = {
             "puncture": ",".join("".join(map(str, row)) for row in self.puncture or ()),
-            "feedback": octal_text([self.feedback]) if self.feedback else "",
+            "feedback": octal_text(row.loop for row in self.registers) if self.feedback else "",
             "invert": "".join(map(str, self.invert)) if any(self.invert) else "",
             "termination": "" if self.termination == "zero" else self.termination,
         }
         given = {name: text for name, text in optional.items() if text}
-        return {"generators": octal_text(self.generators)} | given
+        return {"generators": octal_text(*(row.taps for row in self.registers))} | given
 
     def replace(self, **arguments: Any) -> "ConvCode":
         """This code with some arguments changed: `code.replace(termination="tail-biting")`."""
-        return ConvCode(**(self.arguments() | arguments))
+        kept = self.arguments()
+        if (name := vars(self).get("_name")) and not self.puncture and "puncture" in arguments:
+            kept |= {"generators": name, "invert": ""}  # The name decides what is inverted.
+        return ConvCode(**(kept | arguments))
 
     def summary(self) -> dict[str, str]:
         facts = {"termination": self.termination, "memory": self.memory, "rate": self.rate}
@@ -212,35 +261,54 @@ def _named_code(text: object) -> NamedCode | None:
     return next((code for name, code in NAMED_CODES.items() if squashed(name) == key), None)
 
 
-def _checked_memory(taps: list[int], loop: int | None) -> int:
-    memory = max(*taps, loop or 0).bit_length() - 1
-    if len(taps) > MAX_OUTPUTS:
-        raise InputError(f"{len(taps)} generators are above the limit of {MAX_OUTPUTS}")
-    if 0 in taps:
+def _is_list(value: object) -> TypeGuard[Iterable[Any]]:
+    return np.iterable(value) and not isinstance(value, str | bytes)
+
+
+def _octal(row: object, name: str) -> str:
+    """An integer, or a row of them, as text."""
+    values = row if _is_list(row) else [row]
+    return ",".join(oct(whole_number(value, name)) for value in values)
+
+
+def _check(registers: list[Register], termination: str) -> None:
+    rows = [register.taps for register in registers]
+    if not all(map(any, [*rows, *zip(*rows, strict=True)])):
+        what = "a row or column of zeros" if len(rows) > 1 else "a generator of 0"
+        raise InputError(f"{what} taps nothing: leave it out, or write a row of taps as 0b1011011")
+    if not 1 <= (memory := sum(register.memory for register in registers)) <= MAX_MEMORY:
+        hint = "" if memory else ". Write a row of taps as one number: 0b1011011"
         raise InputError(
-            "a generator of 0 taps nothing: leave it out, or write a row of taps as 0b1011011"
+            f"these generators have memory {memory}; it must be 1 to {MAX_MEMORY}{hint}"
         )
-    if not 1 <= memory <= MAX_MEMORY:
-        raise InputError(f"these generators have memory {memory}; it must be 1 to {MAX_MEMORY}")
-    if loop is not None and not loop >> memory:
+    if termination == "zero" and len({register.denominator for register in registers}) > 1:
         raise InputError(
-            f"feedback {loop:o} must be as long as the longest generator ({memory + 1} bits), "
-            "since its top bit stands for the input"
+            "a zero tail needs the same feedback polynomial on every input, and these rows differ. "
+            'Use termination="truncated" or "tail-biting", or put all rows over one denominator'
         )
-    if not any(value & 1 for value in [*taps, loop or 0]):
+    if (cells := merged(registers)[0].memory) > MAX_MEMORY:
+        raise InputError(
+            f"these {len(rows)} inputs take {cells} cells when they share one register, as they do "
+            f"here; the limit is {MAX_MEMORY}"
+        )
+    if any(row.memory and not any(g & 1 for g in (*row.taps, row.loop)) for row in registers):
         warnings.warn(
-            f"the last stages of ({octal_text(taps)}) are unused, since no generator taps them. "
-            f'If these are left-justified, write "left-justified:{octal_text(taps)}".',
+            f"the last stages of ({octal_text(*rows)}) are unused, since no generator taps them. "
+            f'If these are left-justified, write "left-justified:{octal_text(*rows)}".',
             stacklevel=3,
         )
-    return memory
 
 
-def _messages(bits: ArrayLike) -> Bits:
-    messages = as_bits(bits)
-    if messages.shape[-1] == 0:
-        raise InputError("a message needs at least one bit")
-    return messages
+@lru_cache(maxsize=32)
+def _serial(code: ConvCode) -> ConvCode:
+    register, stages = merged(code.registers)
+    pattern = tuple(
+        tuple(sent * (stage == turn) for sent in row for stage in range(code.inputs))
+        for row, turn in zip(code.puncture or [(1,)] * code.outputs, stages, strict=True)
+    )
+    serial = object.__new__(ConvCode)
+    serial._fill([register], pattern, code.invert, code.termination)
+    return serial
 
 
 @lru_cache(maxsize=32)

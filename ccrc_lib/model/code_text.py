@@ -2,12 +2,14 @@
 
 import re
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import chain
 
 import numpy as np
 
 from ccrc_lib.model import gf2
 from ccrc_lib.model.named_codes import NAMED_CODES
+from ccrc_lib.model.registers import Register, common_multiple, expanded
 from ccrc_lib.model.text import is_blank, parse_polynomial, short_and_cleaned
 from ccrc_lib.runtime.errors import InputError, did_you_mean, one_of, quoted
 
@@ -19,95 +21,212 @@ _OCTAL_MARK = re.compile(
     r"_ ?[{( ]*(?:8|o|oct|octal)\b[ })]*|(?<=[)\]])[8o]$|(?:\bin |(?<![a-z]))oct(?:al)?\b"
 )
 _LABEL = re.compile(r"\bg[_^{}()\d]*(?:\([a-z]\))? ?[=:]")
+_VECTOR = r"(\d+|\[[\d,; ]+\])"
 _POLY2TRELLIS = re.compile(
-    r"(?:\w+ ?= ?)?poly2trellis ?\( ?\[?(\d+)\]? ?, ?\[([^\];]*)\] ?(?:, ?\[?(\d+)\]? ?)?\) ?;?"
+    rf"(?:\w+ ?= ?)?poly2trellis ?\( ?{_VECTOR} ?,[ ;]?(\d+|\[.*?\]) ?(?:,[ ;]?{_VECTOR} ?)?\) ?;?"
 )
+_ROW_BREAK = re.compile(r"(?<=[\]}])[, ]*(?=[\[{])|(?<=\))[, ]*(?=\([^()]*,)")
+_LATEX_FRACTION = re.compile(r"\\[dt]?frac ?\{([^{}]*)\} ?\{([^{}]*)\}")
 _NOTATION_TAG = re.compile(r"\s*(matlab|reversed|left[- _]?justified)\s*:", re.IGNORECASE)
 _BASES = {"0b": 2, "0o": 8, "0x": 16}
+_FROM_INTS = (
+    "use ConvCode.from_ints([0o133, 0o171]). The numbers of libfec, GNU Radio and komm, such as "
+    '[79, 109], also need notation="reversed"'
+)
 
 
-def parse_taps(generators: object, feedback: object, notation: str) -> tuple[list[int], int | None]:
-    """Generators and feedback as integers whose top bit taps the current input."""
+def parse_registers(generators: object, feedback: object, notation: str) -> list[Register]:
+    """A register for each input."""
     feedback = None if is_blank(feedback) else feedback
+    lengths: list[int] = []
     if isinstance(generators, str) and "poly2trellis" in generators.lower():
-        generators, feedback = _from_poly2trellis(generators, feedback)
+        lengths, generators, feedback = _from_poly2trellis(generators, feedback)
         notation = "matlab"
     if isinstance(generators, str) and (tag := _NOTATION_TAG.match(generators)):
         generators, notation = generators[tag.end() :], one_of(tag[1], "notation", NOTATIONS)
-    tokens = _tokens(generators, "generators")
-    loop = [] if feedback is None else _tokens(feedback, "feedback")
-    if len(loop) > 1:
-        raise InputError(f"feedback is one polynomial, not {quoted(feedback)}")
-    if any(_is_polynomial(token) for token in tokens + loop):
-        taps = _reversed([_delay_polynomial(token) for token in tokens + loop])
-    else:
-        digits = [_binary_digits(token) for token in tokens + loop]
-        _question_reading(tokens, loop)
-        taps = [int(text, 2) for text in digits]
-        if notation == "reversed":
-            taps = _reversed(taps)
-        elif notation == "left-justified":
-            taps = _reversed([int(text[::-1], 2) for text in digits])
-    return taps[: len(tokens)], taps[-1] if loop else None
-
-
-def octal_text(taps: Iterable[int]) -> str:
-    """Taps as text that reads back without a question."""
-    tokens = [f"{value:o}" for value in taps]
-    prefix = "0o" if _looks_binary(tokens) or _looks_like_sizes(tokens) else ""
-    return ",".join(prefix + token for token in tokens)
-
-
-def _tokens(value: object, name: str) -> list[str]:
-    value = value.tolist() if isinstance(value, np.ndarray) else value
-    items = list(value) if isinstance(value, list | tuple) else [value]
-    if any(isinstance(item, int | float | np.number) for item in items):
+    rows = _matrix(_token_rows(generators, "generators"))
+    loops = _loops(feedback, len(rows))
+    if lengths and len(lengths) != len(rows):
         raise InputError(
-            f"{name} given as numbers ({quoted(value)}) could be octal or decimal digits. Write "
-            'octal text, as "133,171", or use ConvCode.from_ints([0o133, 0o171])'
+            f"poly2trellis takes a constraint length for each row of generators: here are "
+            f"{len(lengths)} for {len(rows)}. Rows end in a semicolon"
         )
-    if not all(isinstance(item, str) for item in items):
-        raise InputError(f'{name} must be octal text such as "133,171", not {quoted(value)}')
-    text = short_and_cleaned(",".join(map(str, items)), name).lower()
-    text = _LABEL.sub(",", _OCTAL_MARK.sub(" ", text)).rstrip(". ")
-    if "/" in text:
+    tokens = [token for row in rows + loops for token in row]
+    if any(map(_is_polynomial, tokens)):
+        registers = list(map(_from_fractions, rows, loops))
+    else:
+        registers = [
+            _from_digits(row, loop, notation) for row, loop in zip(rows, loops, strict=True)
+        ]
+        if not (lengths and len(rows) > 1):
+            _question_reading(tokens, len(rows) == 1 and _looks_like_sizes(rows[0]))
+    for i, length in enumerate(lengths):
+        longest = registers[i].memory + 1
+        if longest < length <= MAX_MEMORY and len(rows) > 1 and not loops[i]:
+            registers[i] = Register(registers[i].taps, 1 << length - 1)
+        elif longest != length:
+            raise InputError(f"the longest generator has {longest} bits, but K is {length}")
+    if len(rows) == 1 and not loops[0] and "/" not in "".join(tokens):
+        registers = [_feedforward(registers[0].taps)]  # A delay of every output is no delay.
+    if feedback is not None:
+        _question_feedback(registers)
+    return registers
+
+
+def octal_text(*rows: Iterable[int]) -> str:
+    """Rows of taps as text that reads back without a question."""
+    table = [[f"{value:o}" for value in row] for row in rows]
+    tokens = [token for row in table for token in row]
+    doubtful = _looks_binary(tokens) or (len(rows) == 1 and _looks_like_sizes(tokens))
+    return ";".join(",".join("0o" * doubtful + token for token in row) for row in table)
+
+
+def _token_rows(value: object, name: str) -> list[list[str]]:
+    text = short_and_cleaned(_as_text(value, name), name).lower()
+    text = _LABEL.sub(",", _OCTAL_MARK.sub(" ", text)).replace("...;", " ").rstrip(". ")
+    text = _LATEX_FRACTION.sub(r"(\1)/(\2)", re.sub(r"\^ ?\{ ?(\d+) ?\}", r"^\1", text))
+    if "/" in text and not _is_polynomial(text):
         raise InputError(
             f'cannot read the fraction in {quoted(value)}. A recursive code [1, 15/13] is "13,15" '
-            'with feedback="13"; a rate is puncture="3/4"'
+            'with feedback="13", or "[1, (1+D+D^3)/(1+D^2+D^3)]"; a rate is puncture="3/4"'
         )
+    lines = _ROW_BREAK.sub(";", text).split(";")
     if _is_polynomial(text):
-        # Brackets around the whole list; round ones may belong to a product.
-        text = re.sub(r"^[, ]*\(([^()]*)\)$|[\[\]]", r"\1", text)
-        pieces = re.split(r"[,;&]|\band\b|(?<=[\dd]) (?=1 ?\+)", text)
+        rows = [_polynomial_tokens(line) for line in lines]
     else:
-        pieces = re.split(r"[,;&()\[\]{}<>⟨⟩ ]|\band\b", text)
-    tokens = [piece.strip() for piece in pieces if piece.strip()]
-    if not tokens:
+        rows = [re.split(r"[,&()\[\]{}<>⟨⟩ ]|\band\b", line) for line in lines]
+    rows = [kept for row in rows if (kept := [token.strip() for token in row if token.strip()])]
+    if not rows:
         raise InputError(f'{name} is empty: write octal text such as "133,171"')
-    return tokens
+    runs_on = all(line.endswith(",") for line in lines[:-1]) and len(set(map(len, rows))) > 1
+    return [list(chain(*rows))] if runs_on or max(map(len, rows)) == 1 else rows
 
 
-def _from_poly2trellis(text: str, feedback: object) -> tuple[str, object]:
-    """The generators and feedback of a call copied from MATLAB."""
-    match = _POLY2TRELLIS.fullmatch(short_and_cleaned(text, "generators").lower())
-    if not match:
-        raise InputError('only "poly2trellis(K, [g1 g2 ...], feedback)" with one input is read')
-    length, generators, loop = match.groups()
+def _as_text(value: object, name: str, separators: str = ";,") -> str:
+    """Text as it is, and a list of texts, or of lists of them, as the rows of a matrix."""
+    value = value.tolist() if isinstance(value, np.ndarray) else value
+    if isinstance(value, list | tuple) and separators:
+        return separators[0].join(_as_text(item, name, separators[1:]) for item in value)
+    if isinstance(value, int | float | np.number):
+        raise InputError(
+            f"{name} given as numbers, like {quoted(value)}, could be octal or decimal digits. "
+            f'Write octal text, as "133,171", or {_FROM_INTS}'
+        )
+    if not isinstance(value, str):
+        raise InputError(f'{name} must be octal text such as "133,171", not {quoted(value)}')
+    return value
+
+
+def _polynomial_tokens(line: str) -> list[str]:
+    # Round brackets may enclose the row, or belong to a product or a fraction.
+    line = re.sub(r"[\[\]]", "", line).strip(", ")
+    if line.count("(") != line.count(")"):
+        line = line.removeprefix("(") if line.count("(") > line.count(")") else line[:-1]
+    line = re.sub(r"^\(((?:[^()]|\([^()]*\))*)\)$", r"\1", line)
+    if re.search(r"[,&]|\band\b", line):
+        return re.split(r"[,&]|\band\b|(?<=[\dd]) (?=1 ?\+)", line)
+    return re.split(r"(?<=[\dd)]) (?=[01](?!\d)|d)|(?<=[\dd]) (?=\()|(?<=\)) (?=\([^()]*\)/)", line)
+
+
+def _matrix(rows: list[list[str]]) -> list[list[str]]:
+    """The rows, if they have the shape of a generator matrix."""
+    inputs, outputs = len(rows), len(rows[0])
+    hint = "A matrix has a row for each input; for one input, part all the generators by commas"
+    if len(set(map(len, rows))) > 1:
+        raise InputError(f"the rows differ in length: {quoted(list(map(len, rows)))}. {hint}")
+    if outputs > MAX_OUTPUTS:
+        raise InputError(f"{outputs} generators are above the limit of {MAX_OUTPUTS}")
+    if inputs >= max(2, outputs):
+        raise InputError(f"{inputs} inputs need more than {outputs} outputs. {hint}")
+    return rows
+
+
+def _loops(feedback: object, inputs: int) -> list[list[str]]:
+    """For each input, its feedback polynomial or nothing."""
+    if feedback is None:
+        return [[]] * inputs
+    loops = [[token] for token in chain(*_token_rows(feedback, "feedback"))]
+    if len(loops) not in (1, inputs):
+        each = f", or one for each of the {inputs} inputs" if inputs > 1 else ""
+        raise InputError(f"feedback is one polynomial{each}, not {quoted(feedback)}")
+    return loops * (inputs // len(loops))
+
+
+def _from_poly2trellis(text: str, feedback: object) -> tuple[list[int], str, object]:
+    """The constraint lengths, generators and feedback of a call copied from MATLAB."""
+    text = re.sub(r" ?\.\.\.;", " ", short_and_cleaned(text, "generators").lower())
+    if re.search(r"[+^{]|\b[dxz]\d*\b(?! ?=)", text):
+        raise InputError(
+            "poly2trellis is read with octal numbers, not with polynomials as text, whose powers "
+            'authors order both ways. Write "poly2trellis(3, [7 5])", or drop the call and use the '
+            'delay D: "1+D+D^2, 1+D^2"'
+        )
+    if not (match := _POLY2TRELLIS.fullmatch(text)):
+        raise InputError(
+            f'cannot read {quoted(text)}: write "poly2trellis(7, [171 133])" or '
+            '"poly2trellis([5 4], [23 35 0; 0 5 13])", with any feedback as a third argument'
+        )
+    lengths, generators, loop = match.groups()
     if loop and feedback is not None:
         raise InputError("feedback is given twice: in poly2trellis and as an option")
-    tokens = _tokens(f"{generators} {loop or ''}", "generators")
-    longest = max(int(_binary_digits(token), 2).bit_length() for token in tokens)
-    if str(longest) != length:
-        raise InputError(f"the longest generator has {longest} bits, but K is {length}")
-    return generators, loop or feedback
+    return list(map(int, re.findall(r"\d+", lengths))), generators, loop or feedback
+
+
+def _from_digits(tokens: list[str], loop: list[str], notation: str) -> Register:
+    digits = [_binary_digits(token) for token in tokens + loop]
+    values = [int(text[::-1] if notation == "left-justified" else text, 2) for text in digits]
+    taps, feedback = values[: len(tokens)], values[len(tokens) :]
+    if notation != "matlab":
+        return _from_delays(taps, *feedback)
+    register = _feedforward(taps)
+    if feedback and feedback[0] < register.loop:
+        raise InputError(
+            f"feedback {quoted(loop[0])} must be as long as the longest generator "
+            f"({register.memory + 1} bits), since its top bit stands for the input"
+        )
+    return Register(register.taps, *feedback) if feedback else register
+
+
+def _feedforward(taps: Sequence[int]) -> Register:
+    return Register(tuple(taps), 1 << gf2.degree(max(1, *taps)))
+
+
+def _from_fractions(tokens: list[str], loop: list[str]) -> Register:
+    """A row of polynomials or fractions in D, over its common denominator."""
+    if loop and "/" in "".join(tokens):
+        raise InputError("feedback is given twice: by a denominator and as an option")
+    fractions = [_fraction(token) for token in tokens]
+    common = common_multiple(denominator for _, denominator in fractions)
+    taps = [expanded(*fraction, common) for fraction in fractions]
+    return _from_delays(taps, _delay_polynomial(loop[0]) if loop else common)
+
+
+def _from_delays(taps: list[int], loop: int = 1) -> Register:
+    if not loop & 1:
+        raise InputError(
+            f"the feedback {quoted(gf2.to_text(loop, 'D'))} needs the term 1, since that stands "
+            "for the input"
+        )
+    return Register.from_delays(taps, loop)
+
+
+def _fraction(token: str) -> tuple[int, int]:
+    sides = token.split("/")
+    bare = any("+" in re.sub(r"\([^()]*\)", "", side) for side in sides)
+    if len(sides) > 2 or (len(sides) == 2 and bare):
+        raise InputError(f'write the fraction {quoted(token)} with brackets: "(1+D^2)/(1+D+D^2)"')
+    numerator, denominator, *_ = *map(_delay_polynomial, sides), 1
+    if not denominator:
+        raise InputError(f"{quoted(token)} divides by zero")
+    return numerator, denominator
 
 
 def _is_polynomial(text: str) -> bool:
-    return "+" in text or "^" in text
+    return bool(re.search(r"[+^]|\bd\d*\b", text))
 
 
 def _delay_polynomial(token: str) -> int:
-    polynomial, variable = parse_polynomial(token, MAX_MEMORY)
+    polynomial, variable = (0, "") if token == "0" else parse_polynomial(token, MAX_MEMORY)
     if variable not in ("d", ""):
         raise InputError(
             f"authors disagree on which power of {variable} taps the current input. Write the "
@@ -124,7 +243,12 @@ def _binary_digits(token: str) -> str:
     if base == 8 and (wrong := re.search("[89]", digits)) and digits.isdigit():
         raise InputError(
             f"generator {quoted(token)}: {wrong[0]} is not octal. Use the digits 0 to 7, "
-            "or ConvCode.from_ints for decimal values"
+            f"or for decimal values {_FROM_INTS}"
+        )
+    if re.fullmatch(r"[-−]\d+", token):
+        raise InputError(
+            f'cannot read the minus in {quoted(token)}. To invert an output write invert="01", or '
+            + _FROM_INTS
         )
     if not digits or set(digits) - set("0123456789abcdef"[:base]):
         raise InputError(
@@ -143,14 +267,13 @@ def _looks_like_sizes(tokens: list[str]) -> bool:
     return len(tokens) >= 3 and tokens[0] in ("2", "3", "4") and tokens[1] == "1"
 
 
-def _question_reading(tokens: list[str], loop: list[str]) -> None:
+def _question_reading(tokens: list[str], like_sizes: bool) -> None:
     """Refuse, or warn of, digits that are valid octal but were probably meant otherwise."""
-    if _looks_like_sizes(tokens):
+    if like_sizes:
         raise InputError(
             f"({','.join(tokens[:3])}) looks like a code's size (n,k,m). Give only its generators, "
             'as "133,171", or start each with 0o if these are generators'
         )
-    tokens = tokens + loop
     if not _looks_binary(tokens):
         return
     advice = f"{quoted(','.join(tokens))} looks binary: start each with 0b if so, or 0o if octal"
@@ -159,6 +282,14 @@ def _question_reading(tokens: list[str], loop: list[str]) -> None:
     warnings.warn(f"{advice}. It was read as octal.", stacklevel=4)
 
 
-def _reversed(taps: list[int]) -> list[int]:
-    width = max(1, *(value.bit_length() for value in taps))
-    return [gf2.reverse(value, width) for value in taps]
+def _question_feedback(registers: list[Register]) -> None:
+    """Warn of the 1 of a textbook's [1, g/f] among generators that are all divided by f."""
+    for row in registers:
+        if row.denominator > 1 and row.loop not in row.taps and {1, 1 << row.memory} & {*row.taps}:
+            warnings.warn(
+                "every generator is divided by the feedback, so a generator of 1 does not send the "
+                f"message. A systematic output repeats the feedback polynomial: write {row.loop:o} "
+                'in its place, or use fractions, as in "[1, (1+D^2)/(1+D+D^2)]"',
+                stacklevel=4,
+            )
+            return

@@ -12,11 +12,20 @@ def branch_paths(trellis: Trellis, messages: Bits) -> Array:
     frames, length = messages.shape
     starts = np.zeros(frames, np.int64)
     if trellis.termination == "tail-biting":
-        ends = _walk(trellis.inputs, trellis.memory, messages, starts, 0)[:, -1] >> 1
+        ends = walk(trellis.inputs, trellis.memory, messages, starts, 0)[:, -1] >> 1
         for bit, start in enumerate(circulation_states(trellis, length)):
             starts ^= (ends >> bit & 1) * start
     tail = trellis.memory if trellis.termination == "zero" else 0
-    return _walk(trellis.inputs, trellis.memory, messages, starts, tail)
+    return walk(trellis.inputs, trellis.memory, messages, starts, tail)
+
+
+def branch_outputs(trellis: Trellis, branches: Array, invert: tuple[int, ...]) -> Bits:
+    """(..., outputs): the bits of each branch, punctured ones included."""
+    labels = trellis.labels[branches]
+    outputs = np.empty((*labels.shape, trellis.outputs), np.uint8)
+    for output, inverted in enumerate(invert):
+        outputs[..., output] = labels >> output & 1 ^ inverted
+    return outputs
 
 
 def circulation_states(trellis: Trellis, length: int) -> list[int]:
@@ -27,7 +36,7 @@ def circulation_states(trellis: Trellis, length: int) -> list[int]:
     """
     units = 1 << np.arange(trellis.memory)
     silence = np.zeros((trellis.memory, length), np.uint8)
-    ends = _walk(trellis.inputs, trellis.memory, silence, units, 0)[:, -1] >> 1
+    ends = walk(trellis.inputs, trellis.memory, silence, units, 0)[:, -1] >> 1
     rows = [(int(end ^ unit), int(unit)) for end, unit in zip(ends, units, strict=True)]
     for bit in range(trellis.memory):
         pivot = next((i for i in range(bit, len(rows)) if rows[i][0] >> bit & 1), None)
@@ -46,7 +55,8 @@ def circulation_states(trellis: Trellis, length: int) -> list[int]:
 
 
 @kernel
-def _walk(inputs: Bits, memory: int, messages: Bits, starts: Array, tail: int) -> Array:
+def walk(inputs: Bits, memory: int, messages: Bits, starts: Array, tail: int) -> Array:
+    """The branches (frames, stages) from the states `starts`, with `tail` zeros entering last."""
     frames, length = messages.shape
     branches = np.empty((frames, length + tail), np.int32)
     for frame in range(frames):

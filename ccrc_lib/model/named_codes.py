@@ -7,11 +7,13 @@ class NamedCode(NamedTuple):
     generators: str
     invert: str | None = None
     termination: str = "zero"
+    plain_if_punctured: bool = False
+    """Whether the punctured rates invert nothing."""
 
 
 NAMED_CODES = {
     "NASA": NamedCode("171,133"),
-    "CCSDS": NamedCode("171,133", invert="01"),
+    "CCSDS": NamedCode("171,133", invert="01", plain_if_punctured=True),
     "802.11": NamedCode("133,171"),
     "DVB-S": NamedCode("171,133"),
     "GSM": NamedCode("23,33"),

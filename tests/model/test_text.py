@@ -64,7 +64,7 @@ def test_spellings_of_one_code(text):
         ("[1 1 1; 1 0 1]", "0b"),
         ("1+x+x^2, 1+x^2", "authors disagree"),
         ("poly2trellis(8, [133 171])", "K is 8"),
-        ("poly2trellis([5 4], [23 35 0; 0 5 13])", "one input"),
+        ("poly2trellis(5, [23 35 0; 0 5 13])", "constraint length for each row"),
         ("133,-171", "cannot read"),
         ("Galilleo", "Did you mean 'Galileo'"),
         ("", "empty"),

@@ -1,0 +1,67 @@
+"""Encode an endless stream, a chunk at a time."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ccrc_lib.model.bits import as_bits
+from ccrc_lib.model.code import ConvCode, as_code
+from ccrc_lib.model.encoder import branch_outputs, walk
+from ccrc_lib.runtime.errors import InputError, whole_number
+from ccrc_lib.runtime.jit import Bits
+
+
+class StreamEncoder:
+    """An encoder that keeps its state and its place in the puncturing pattern between calls.
+
+    Joined, the outputs of `feed` and `flush` are `code.encode` of the whole message, however that
+    was cut. `phase` is the column of the pattern that a frame's first step uses.
+
+    >>> encoder = StreamEncoder("7,5")
+    >>> encoder.feed("1").tolist(), encoder.feed("01").tolist(), encoder.flush().tolist()
+    ([1, 1], [1, 0, 0, 0], [1, 0, 1, 1])
+    """
+
+    _waiting: Bits
+    _stages: int
+
+    def __init__(self, code: ConvCode | str, phase: int = 0) -> None:
+        self.code = as_code(code)
+        if self.code.termination == "tail-biting":
+            raise InputError(
+                "a tail-biting frame's first outputs depend on its last bits, so it cannot be "
+                'encoded as a stream: use code.encode, or termination="truncated"'
+            )
+        self.phase = whole_number(phase, "phase", 0, self.code.period - 1)
+        self._restart()
+
+    def feed(self, bits: ArrayLike) -> Bits:
+        """Take any number of message bits, and return what the steps that they complete send."""
+        chunk = as_bits(bits)
+        if chunk.ndim != 1:
+            raise InputError(f"a stream takes bits of one axis, not {chunk.shape}: use code.encode")
+        joined = np.concatenate([self._waiting, chunk])
+        whole = len(joined) - len(joined) % self.code.inputs
+        self._waiting = joined[whole:].copy()
+        return self._send(joined[:whole], 0)
+
+    def flush(self) -> Bits:
+        """End the frame, return its tail if the code has one, and be ready for the next frame."""
+        self.code.steps(self._stages + len(self._waiting))  # Refuses an unfinished step.
+        tail = self._send(self._waiting, self.code.serial.tail if self._stages else 0)
+        self._restart()
+        return tail
+
+    def __repr__(self) -> str:
+        return f"StreamEncoder({self.code!r}, phase={self.phase})"
+
+    def _restart(self) -> None:
+        self._state, self._waiting, self._stages = np.zeros(1, np.int64), np.empty(0, np.uint8), 0
+
+    def _send(self, bits: Bits, tail: int) -> Bits:
+        trellis = self.code.trellis
+        (branches,) = walk(trellis.inputs, trellis.memory, bits[None], self._state, tail)
+        stages = self.phase * self.code.inputs + self._stages + np.arange(len(branches))
+        sent = trellis.sent[stages % trellis.period, None] >> np.arange(trellis.outputs, dtype="u2")
+        if len(branches):
+            self._state[0], self._stages = branches[-1] >> 1, self._stages + len(branches)
+        return np.asarray(branch_outputs(trellis, branches, self.code.invert)[sent & 1 == 1])
