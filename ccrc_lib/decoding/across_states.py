@@ -8,6 +8,7 @@ first one's. A stage computes one vector of costs per distinct first label, and 
 then loads its costs whole. A decision takes one bit.
 """
 
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -79,6 +80,19 @@ def _butterfly(
     return [(b.select(won, sums[2 * i + 1], sums[2 * i]), won) for i, won in enumerate(wins)]
 
 
+def _butterflies(
+    b: Value, places: Memory, costs: Memory, metrics: Memory, old: Value, new: Value
+) -> Iterator[tuple[Value, Value]]:
+    """Add, compare and select from row `old` to row `new`, yielding blocks and their decisions."""
+    with cgutils.for_range(b, places.shape[0]) as loop:
+        before = metrics.load(old, b.mul(loop.index, integer(2 * WIDTH)), count=2 * WIDTH)
+        after = _butterfly(b, before, costs, [places.load(loop.index, i) for i in range(4)])
+        blocks = loop.index, b.add(loop.index, places.shape[0])
+        for block, (best, won) in zip(blocks, after, strict=True):
+            metrics.store(best, new, b.mul(block, integer(WIDTH)))
+            yield block, won
+
+
 @instructions
 def _stage(
     b: Value,
@@ -89,21 +103,24 @@ def _stage(
     places: Memory,
     costs: Memory,
     metrics: Memory,
-    old: Value,
     decisions: Memory,
     slot: Value,
 ) -> None:
-    """Add, compare and select from `metrics[old]` to the other row and `decisions[frame, slot]`."""
+    """From `metrics[stage % 2]` to the other row and `decisions[frame, slot]`."""
     _branch_costs(b, llr, [frame, stage], wrong, costs)
-    new, butterflies = b.xor(old, integer(1)), places.shape[0]
-    with cgutils.for_range(b, butterflies) as loop:
-        before = metrics.load(old, b.mul(loop.index, integer(2 * WIDTH)), count=2 * WIDTH)
-        after = _butterfly(b, before, costs, [places.load(loop.index, i) for i in range(4)])
-        for block, (best, won) in zip(
-            [loop.index, b.add(loop.index, butterflies)], after, strict=True
-        ):
-            metrics.store(best, new, b.mul(block, integer(WIDTH)))
-            decisions.store(vectors.as_mask(b, won), frame, slot, block)
+    old = b.and_(stage, integer(1))
+    for block, won in _butterflies(b, places, costs, metrics, old, b.xor(old, integer(1))):
+        decisions.store(vectors.as_mask(b, won), frame, slot, block)
+
+
+@instructions
+def _stages_kept(
+    b: Value, llr: Memory, frame: Value, wrong: Memory, places: Memory, costs: Memory, rows: Memory
+) -> None:
+    """Each stage writes its metrics to the next of `rows`, and no decisions."""
+    with cgutils.for_range(b, llr.shape[1]) as stage:
+        _branch_costs(b, llr, [frame, stage.index], wrong, costs)
+        list(_butterflies(b, places, costs, rows, stage.index, b.add(stage.index, integer(1))))
 
 
 @instructions
@@ -165,8 +182,17 @@ def advance(
             continue
         _copy(metrics[frame], both[first & 1])
         for stage in range(first, last):
-            _stage(llr, frame, stage, wrong, places, costs, both, stage & 1, decisions, stage)
+            _stage(llr, frame, stage, wrong, places, costs, both, decisions, stage)
         _copy(both[last & 1], metrics[frame])
+
+
+@kernel
+def every_metric(tables: Tables, llr: Floats, frame: int, start: int, metrics: Floats) -> None:
+    """Fill `metrics` (stages + 1, states) from the code's state `start`."""
+    for state in range(metrics.shape[1]):
+        metrics[0, state] = 0.0 if state == start * tables.zero_states else np.inf
+    costs = aligned(tables.wrong.shape[2], np.float64)
+    _stages_kept(llr, frame, tables.wrong, tables.places, costs, metrics)
 
 
 @kernel
@@ -214,7 +240,7 @@ def follow(
     newest = seen % ring
     _copy(metrics, both[0])
     for stage in range(len(bits)):
-        _stage(llr, 0, stage, wrong, places, costs, both, stage & 1, decisions, newest)
+        _stage(llr, 0, stage, wrong, places, costs, both, decisions, newest)
         new = ~stage & 1
         least, best = ordered[new, 0], states
         for state in range(states):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from ccrc_lib.decoding.across_states import WIDTH, Tables, advance, tables_of, trace_back
 from ccrc_lib.decoding.received import stage_rows
 from ccrc_lib.model.code import ConvCode
+from ccrc_lib.model.trellis import Trellis
 from ccrc_lib.runtime.errors import InputError
 from ccrc_lib.runtime.jit import Array, Bits, Floats
 from ccrc_lib.runtime.progress import progress
@@ -18,6 +20,8 @@ MAX_DECISIONS = 1 << 35
 
 STATES_AT_ONCE = 1 << 26
 """The state updates between two looks at an interrupt."""
+
+_TRIES_ALONE = 2
 
 
 def progress_if(slow: bool, total: int) -> AbstractContextManager[Callable[[float], object]]:
@@ -43,7 +47,7 @@ def decode_exact(code: ConvCode, rows: Array, length: int) -> Bits:
     """The most likely messages (frames, length) for LLRs (frames, sent bits)."""
     tables, llr = tables_of(code.trellis), stage_rows(code, rows, length)
     if code.termination == "tail-biting":
-        return _best_cycles(tables, llr)
+        return _best_cycles(code.trellis, llr)
     metrics = np.full((len(llr), tables.states), np.inf)
     metrics[:, 0] = 0
     decisions = _survivors(tables, llr, metrics)
@@ -55,7 +59,7 @@ def _survivors(tables: Tables, llr: Floats, metrics: Floats) -> Bits:
     """The decisions of every stage. `metrics` go from the first stage's to the last one's."""
     frames, stages, _ = llr.shape
     decisions = np.empty((frames, stages, tables.states // WIDTH), np.uint8)
-    step = max(1, STATES_AT_ONCE // metrics.size)
+    step = max(1, STATES_AT_ONCE // max(1, metrics.size))
     with progress_if(step < stages, stages) as done:
         for first in range(0, stages, step):
             last = min(first + step, stages)
@@ -64,14 +68,47 @@ def _survivors(tables: Tables, llr: Floats, metrics: Floats) -> Bits:
     return decisions
 
 
-def _best_cycles(tables: Tables, llr: Floats) -> Bits:
+def cycle_bounds(trellis: Trellis, llr: Floats) -> Floats:
+    """(frames, states of `Tables`): a cost that no cycle through a state can beat, in two passes.
+
+    A cycle through s is a path from s to some state u in mid-frame, and one from u back to s. Add
+    any φ(u) to the first and take it from the second: their least costs, each over all u, still add
+    up to a bound. With α and β the least costs from and to the frame's ends, φ = (β - α)/2 makes
+    both choose the best path's u, and the bound is then usually the cycle's own cost.
+    """
+    ahead, (back, mirror) = tables_of(trellis), _backwards(trellis)
+    early, late = (np.ascontiguousarray(half) for half in np.array_split(llr, 2, axis=1))
+    alpha, beta = np.zeros((2, len(llr), ahead.states))
+    _survivors(ahead, early, alpha)
+    _survivors(back, late[:, ::-1].copy(), beta)
+    to_end = (alpha - beta.take(mirror, axis=1)) / 2
+    from_start = -to_end.take(mirror, axis=1)
+    _survivors(ahead, late, to_end)
+    _survivors(back, early[:, ::-1].copy(), from_start)
+    rounding = 2.0**-48 * llr.shape[1] * llr.shape[2] * abs(llr).sum(axis=(1, 2))
+    return np.asarray(to_end + from_start.take(mirror, axis=1) - rounding[:, None])
+
+
+@lru_cache(maxsize=16)
+def _backwards(trellis: Trellis) -> tuple[Tables, Array]:
+    """The tables for a frame read from its end, and the number that each state has in them."""
+    forwards = tables_of(trellis)
+    memory = forwards.states.bit_length() - 1
+    mirror = np.arange(2 << memory).reshape([2] * (memory + 1)).T.ravel()
+    labels = np.repeat(trellis.labels, forwards.zero_states)[mirror]
+    turned = replace(trellis, memory=memory, labels=labels, inputs=forwards.inputs)
+    return tables_of(turned), mirror[::2]
+
+
+def _best_cycles(trellis: Trellis, llr: Floats) -> Bits:
     """The best paths that end where they start, by branch and bound over that state.
 
     One pass with every start allowed gives, for each state, a cost that no cycle through it can
     beat. If the best path of that pass is a cycle, it is the answer. Otherwise states are tried in
-    the order of their bounds, until no bound is below the best cycle found.
+    the order of their bounds, until no bound is below the best cycle found. Where a few tries do
+    not settle it, `cycle_bounds` rules out nearly all the rest.
     """
-    frames, stages, _ = llr.shape
+    (frames, stages, _), tables = llr.shape, tables_of(trellis)
     # In a frame shorter than the register, only a state that repeats the frame starts a cycle.
     states = np.arange(tables.states)
     shift = min(stages, tables.states.bit_length())
@@ -83,7 +120,7 @@ def _best_cycles(tables: Tables, llr: Floats) -> Bits:
     starts = ends.copy()
     bits = trace_back(tables.inputs, decisions, starts)
     best = np.where(starts == ends, bounds.min(axis=1), np.inf)
-    unsettled = np.arange(frames)
+    unsettled, tries, tight = np.arange(frames), 0, np.empty_like(bounds)
     with progress_if(
         stages * bounds.size * tables.states > 64 * STATES_AT_ONCE, tables.states
     ) as done:
@@ -96,5 +133,10 @@ def _best_cycles(tables: Tables, llr: Floats) -> Bits:
             better = costs < best[unsettled]
             best[unsettled[better]] = costs[better]
             bits[unsettled[better]] = trace_back(tables.inputs, decisions[better], tried[better])
+            if (tries := tries + 1) == _TRIES_ALONE:
+                unsettled = unsettled[bounds[unsettled].min(axis=1) < best[unsettled]]
+                tight[unsettled] = cycle_bounds(trellis, llr[unsettled])
+            if tries >= _TRIES_ALONE:
+                bounds[unsettled] += np.where(tight[unsettled] < best[unsettled, None], 0, np.inf)
             done(1)
     return bits

@@ -6,8 +6,11 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ccrc_lib.decoding.list_kernel import search_lists
-from ccrc_lib.decoding.received import as_llr, stage_llrs
+from ccrc_lib.decoding.across_states import tables_of
+from ccrc_lib.decoding.exact import cycle_bounds
+from ccrc_lib.decoding.list_kernel import Problem, search_lists
+from ccrc_lib.decoding.received import as_llr, stage_rows
+from ccrc_lib.decoding.vectors import aligned
 from ccrc_lib.decoding.viterbi import decode_trusted
 from ccrc_lib.model.link import Link, require_link
 from ccrc_lib.runtime.display import Displayed
@@ -21,8 +24,8 @@ MAX_PATHS = 1 << 22
 MAX_NODES = 1 << 27
 """The most stages × states, at 8 bytes each."""
 
-_NODES_KEPT = 1 << 22
-_NODES_PER_TASK = 1 << 20
+_NODES_KEPT = 1 << 23
+_NODES_PER_TASK = 1 << 22
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -82,7 +85,7 @@ def best_passing(link: Link, llr: Array, list_size: int, workers: int | None) ->
     if list_size > 1 and len(failed := np.flatnonzero(~link.read(inputs)[1])):
         step = max(1, _NODES_PER_TASK // (link.stages << code.memory))
         groups = np.split(failed, range(step, len(failed), step))
-        search = partial(_search, link, list_size)
+        search = partial(_search, link, _problem(link, list_size), list_size)
         results = map_in_order(search, (llr[group] for group in groups), workers)
         with progress("List decoding", len(failed)) as advance:
             for group, (found, success, count) in zip(groups, results, strict=True):
@@ -100,30 +103,25 @@ def _check_size(link: Link, list_size: int) -> None:
         )
 
 
-def _search(link: Link, list_size: int, llr: Array) -> tuple[Bits, Array, Array]:
-    """For each frame: the last word tried, whether it passed, and the number tried."""
-    code, frames = link.frame.decoder_code, len(llr)
-    trellis, syndromes = (
-        code.trellis,
-        link.frame.syndromes([link.crc.koopman if link.crc else 0])[0],
+def _search(link: Link, problem: Problem, list_size: int, llr: Array) -> tuple[Bits, Array, Array]:
+    """For each frame: the inputs that passed, whether any did, and the number of paths tried."""
+    code, stages = link.frame.decoder_code, link.stages
+    tables = tables_of(code.trellis)
+    slots = min(
+        max(_NODES_KEPT // (stages * tables.states), 1), tables.states if problem.biting else 1
     )
-    valid = np.flatnonzero(link.inputs(np.zeros(link.k, np.uint8)))
-    biting = trellis.termination == "tail-biting"
-    tables = _NODES_KEPT // (link.stages * trellis.states) if biting else 1
-    margins = np.empty((min(max(tables, 1), trellis.states), link.stages, trellis.states))
-    words = np.empty((frames, link.n), np.uint8)
-    passed, tried = np.zeros(frames, bool), np.zeros(frames, np.int64)
-    labels, label_of = np.unique(trellis.labels, return_inverse=True)
-    steps = search_lists(
-        np.ascontiguousarray(stage_llrs(code, llr, link.n)),
-        (labels, label_of.astype(np.uint32), trellis.inputs),
-        (1 if trellis.termination == "zero" else trellis.states, biting),
-        (syndromes, np.bitwise_xor.reduce(syndromes[valid])),
-        min(list_size, MAX_PATHS),
-        margins,
-        (words, passed, tried),
-    )
-    with progress("Searching lists", frames) as advance:
+    metrics = aligned(slots * (stages + 1) * tables.states, np.float64)
+    numbers = np.empty((slots, stages, code.trellis.states), np.uint32)
+    room = metrics.reshape(slots, stages + 1, -1), numbers
+    words = np.empty((len(llr), stages), np.uint8)
+    passed, tried = np.zeros(len(llr), bool), np.zeros(len(llr), np.int64)
+    llrs = np.ascontiguousarray(stage_rows(code, llr, link.n))
+    if problem.biting:
+        bounds = cycle_bounds(code.trellis, llrs).reshape(len(llr), -1, tables.zero_states).min(2)
+    else:
+        bounds = np.zeros((len(llr), 1 if code.tail else code.trellis.states))
+    steps = search_lists(tables, problem, (llrs, bounds), room, (words, passed, tried))
+    with progress("Searching lists", len(llr)) as advance:
         for finished in steps:
             advance(finished)
             if list_size > MAX_PATHS and np.any(~passed & (tried == MAX_PATHS)):
@@ -131,4 +129,14 @@ def _search(link: Link, list_size: int, llr: Array) -> tuple[Bits, Array, Array]
                     f"none of a frame's best {MAX_PATHS:,} paths passes the CRC, and no more "
                     f"fit in memory. Use a list_size of at most {MAX_PATHS:,}"
                 )
-    return words, passed, tried
+    return words[:, : link.n], passed, tried
+
+
+def _problem(link: Link, list_size: int) -> Problem:
+    trellis = link.frame.decoder_code.trellis
+    syndromes = link.frame.syndromes([link.crc.koopman if link.crc else 0])[0]
+    # A preset or a mask moves the syndrome of every valid frame alike.
+    valid = np.flatnonzero(link.inputs(np.zeros(link.k, np.uint8)))
+    check = syndromes, np.bitwise_xor.reduce(syndromes[valid])
+    biting = trellis.termination == "tail-biting"
+    return Problem(trellis.labels, trellis.inputs, *check, biting, min(list_size, MAX_PATHS))

@@ -1,8 +1,7 @@
 """Write vector instructions inside a kernel.
 
 numba hands them to LLVM, which lowers a vector of any width to the registers that the processor
-has: no C compiler is involved. The cache of a kernel does not notice an edit to this file, so
-delete `__pycache__` after one.
+has: no C compiler is involved.
 """
 
 from collections.abc import Callable
