@@ -131,3 +131,64 @@ def random_link(rng, max_k, max_degree, max_memory=4):
         with contextlib.suppress(cc.InputError):
             if not cc.is_catastrophic(code):
                 return cc.Link(code, crc, k)
+
+
+def random_layout(rng, max_k, max_degree, max_memory=3):
+    """A random link with any of reversed parity, uncovered bits, rearranged inputs and repeats."""
+    while True:
+        link, layout = random_link(rng, max_k, max_degree, max_memory), {}
+        size = n = link.k + link.m
+        if rng.random() < 0.4:
+            layout["parity"] = "reversed"
+        if rng.random() < 0.4:
+            layout["covered"] = rng.permutation(link.k)[: rng.integers(1, link.k + 1)]
+        if rng.random() < 0.6:
+            order = rng.permutation(size).tolist()
+            for _ in range(rng.integers(0, 4)):
+                extra = tuple(rng.permutation(size)[: rng.integers(0, 3)].tolist()) or None
+                order.insert(rng.integers(len(order) + 1), extra)
+            layout["order"], n = order, len(order)
+        if rng.random() < 0.6:
+            outputs = np.arange(link.code.sent_bits(n))
+            repeats = rng.choice(4, len(outputs), p=[0.12, 0.6, 0.2, 0.08])
+            layout["sent"] = rng.permutation(outputs.repeat(repeats))
+        with contextlib.suppress(cc.InputError):
+            return cc.Link(link.code, link.crc, link.k, **layout)
+
+
+def frame_inputs(link, bits):
+    """The encoder's inputs for some information bits, without preset or mask."""
+    remainder, p = 0, link.crc.full if link.crc else 1
+    for bit in [*(bits[i] for i in link.covered or range(link.k)), *[0] * link.m]:
+        remainder = remainder << 1 | int(bit)
+        remainder = min(remainder, remainder ^ p)
+    parity = [remainder >> power & 1 for power in range(link.m)]
+    word = [*map(int, bits), *(parity if link.parity == "reversed" else parity[::-1])]
+    return [sum(word[i] for i in entry) % 2 for entry in link.order] if link.order else word
+
+
+def frame_events(link, inputs):
+    """As `event_distances`, with each output counted as often as the link sends it."""
+    code, start = link.code, start_state(link.code, inputs)
+    states, outputs = run(code, inputs, start)
+    times, place = Counter(link.sent or range(link.sent_bits)), itertools.count()
+    events, before = [0] if start else [], start
+    for stage, (state, bits) in enumerate(zip(states, outputs, strict=True)):
+        weight = sum(bit * times[next(place)] for bit in kept(code, stage, bits))
+        if state and not before:
+            events.append(0)
+        if state or before:
+            events[-1] += weight
+        before = state
+    if start and len(events) > 1:
+        events[0] += events.pop()
+    return tuple(sorted(events))
+
+
+def undetectable_inputs(link):
+    covered = list(link.covered or range(link.k))
+    return [frame_inputs(link, bits) for bits in all_messages(link.k) if bits[covered].any()]
+
+
+def frame_shapes(link):
+    return Counter(frame_events(link, inputs) for inputs in undetectable_inputs(link))

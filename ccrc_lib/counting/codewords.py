@@ -58,3 +58,20 @@ def by_distance(shapes: dict[Shape, int], keep: Callable[[Shape], bool] = bool) 
         if keep(shape):
             counts[sum(shape)] += count
     return dict(sorted(counts.items()))
+
+
+def event_numbers(branches: Array, states: int) -> Array:
+    """For paths (frames, stages): the event, from 0, that each stage is in or comes after."""
+    event = np.cumsum(branches == states, axis=1, dtype=np.int32)
+    # Under tail-biting, the stages before the first departure continue the last event.
+    return np.where(event > 0, event, np.maximum(event[:, -1:], 1)) - 1
+
+
+def event_distances(branches: Array, weights: Array, states: int) -> Array:
+    """`Codewords.events` for paths whose stages have these `weights`."""
+    event = event_numbers(branches, states)
+    count = event.max(axis=1, keepdims=True) + 1
+    width = int(count.max(initial=1))
+    flat = (event + width * np.arange(len(event))[:, None]).ravel()
+    distances = np.bincount(flat, weights.ravel(), width * len(event)).reshape(-1, width)
+    return np.where(np.arange(width) < count, distances, -1).astype(np.int32)

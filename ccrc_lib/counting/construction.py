@@ -5,15 +5,18 @@ detectable-zero when only the encoder state is, and non-zero otherwise; its path
 are the undetectable codewords. A backward search finds each state's distance from the end. The
 forward search then visits only the states that can finish within the depth, and keeps a count for
 each weight instead of the paths. A path may return to zero and leave again, which composes events.
+In a frame with a layout, the residue is the XOR of the syndromes of the wrong inputs so far.
 """
 
 from collections import Counter
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from ccrc_lib.counting.parts import Part
 from ccrc_lib.runtime.jit import Array, Bits, kernel
+from ccrc_lib.runtime.progress import progress
 
 _CELLS_AT_ONCE = 1 << 21
 # A count is the sum of limb[i] << 32 i. It at most doubles in a stage, so limbs below 2^46 are
@@ -21,32 +24,58 @@ _CELLS_AT_ONCE = 1 << 21
 _LIMB_BITS, _CARRY_EVERY, _CARRY_ABOVE = 32, 16, 1 << 46
 
 
+class _Division(NamedTuple):
+    """A stage takes residue r to (r << shift) + bit * syndromes[phase], modulo `full`."""
+
+    shift: int
+    full: int
+    syndromes: Array
+
+
 def construct(
     part: Part, full: int, depth: int, advance: Callable[[float], object]
 ) -> tuple[Counter[int], int]:
     """One part's undetectable codewords by distance, and the number of states visited."""
-    trellis = part.code.trellis
-    to_go = _distances_to_the_end(part, full, depth, advance)
+    layout, checks = part.layout, full.bit_length() - 1
+    division = _Division(1, full, np.ones(part.period, np.int64))
+    if layout:
+        division = _Division(0, 0, layout.syndromes([full >> 1])[0].astype(np.int64))
+    to_go = _distances_to_the_end(part, division, layout.checks if layout else checks, depth)
+    totals, visited = _count_paths(part, part.weights, division, to_go, depth, advance)
+    if layout:
+        harmless = layout.harmless_weights
+        totals -= _count_paths(part, harmless, division, to_go, depth, lambda _: None)[0]
+    return totals, visited
+
+
+def _count_paths(
+    part: Part,
+    weights: Array,
+    division: _Division,
+    to_go: Bits,
+    depth: int,
+    advance: Callable[[float], object],
+) -> tuple[Counter[int], int]:
     rows = np.full(to_go.shape[1], -1, np.int32)
     cells, counts = np.array([part.origin]), np.zeros((1, 1, depth + 1), np.int64)
     counts[0, 0, 0] = 1
     totals: Counter[int] = Counter()
-    visited = 0
+    visited, slides = 0, part.floats and not part.layout
     for time in range(1, part.stages + 1):
-        tables = trellis.weights[(time - 1) % trellis.period], trellis.inputs
-        cells, counts = _step(cells, counts, *tables, full, to_go[time % trellis.period], rows)
+        phase = (time - 1) % part.period
+        tables = weights[phase], part.code.trellis.inputs, to_go[time % part.period]
+        cells, counts = _step(cells, counts, tables, division, phase, rows)
         visited += len(cells)
         if time % _CARRY_EVERY == 0:
             counts = _carry(counts)
-        if part.floats:
+        if slides:
             _collect_sliding(part, time, cells, counts, totals)
         advance(1 / part.stages)
         if not len(cells):
             break
-    if not part.floats:
-        for _, state, weight in zip(*part.ends(), strict=True):
-            for row in counts[cells == state]:
-                totals.update({d + int(weight): n for d, n in _exact(row).items()})
+    for time, state, weight in zip(*part.ends(), strict=True):
+        for row in counts[cells == state] if time == part.stages and not slides else ():
+            totals.update({d + int(weight): n for d, n in _exact(row).items()})
     return Counter({d: n for d, n in totals.items() if d <= depth}), visited
 
 
@@ -59,9 +88,9 @@ def _collect_sliding(
     place to which it can slide.
     """
     for row in np.flatnonzero(cells == 0):
-        if part.kind == "events" or (part.stages - time) % part.code.period == 0:
+        if part.kind == "events" or (part.stages - time) % part.period == 0:
             totals.update({d: n for d, n in _exact(counts[row]).items() if d})
-        if time >= part.code.period:
+        if time >= part.period:
             counts[row, :, 0] = 0
     if part.kind == "events":
         counts[cells % part.code.trellis.states == 0, :, 1:] = 0
@@ -86,27 +115,28 @@ def _carry(counts: Array) -> Array:
     return counts
 
 
-def _distances_to_the_end(
-    part: Part, full: int, depth: int, advance: Callable[[float], object]
-) -> Bits:
+def _distances_to_the_end(part: Part, division: _Division, checks: int, depth: int) -> Bits:
     """(period, cells): a lower bound on the weight left, by Dijkstra's method level by level."""
     trellis, far = part.code.trellis, min(depth + 1, 255)
-    cells = trellis.states << full.bit_length() - 1
-    to_go = np.full((trellis.period, cells), far, np.uint8)
+    to_go = np.full((part.period, trellis.states << checks), far, np.uint8)
     times, states, weights = part.ends()
-    to_go[times % trellis.period, states] = np.minimum(weights, far)
+    to_go[times % part.period, states] = np.minimum(weights, far)
     if part.floats:
         to_go[:, 0] = 0
-    for level in range(far):
-        for start in range(0, to_go.size, _CELLS_AT_ONCE):
-            _relax(to_go, level, start, trellis.weights, trellis.inputs, full)
-            advance(0)
+    with progress("Searching backward", 1) as advance:
+        for level in range(far):
+            for start in range(0, to_go.size, _CELLS_AT_ONCE):
+                _relax(to_go, level, start, part.weights, trellis.inputs, division)
+                advance(0)
     return to_go
 
 
 @kernel
-def _relax(to_go: Bits, level: int, start: int, weights: Bits, inputs: Bits, full: int) -> None:
+def _relax(
+    to_go: Bits, level: int, start: int, weights: Array, inputs: Bits, division: _Division
+) -> None:
     """Lower the predecessors of the cells at `level`, following branches of weight zero."""
+    shift, full, syndromes = division
     (period, cells), states, flat = to_go.shape, len(inputs) // 2, to_go.ravel()
     cell_bits, memory = round(np.log2(cells)), round(np.log2(states))
     stack = [start][:0]
@@ -118,8 +148,8 @@ def _relax(to_go: Bits, level: int, start: int, weights: Bits, inputs: Bits, ful
             phase = (found >> cell_bits or period) - 1
             residue, state = (found & (cells - 1)) >> memory, found & (states - 1)
             for branch in (2 * state, 2 * state + 1):
-                earlier = residue ^ inputs[branch]
-                earlier = (earlier ^ full * (earlier & 1)) >> 1
+                earlier = residue ^ inputs[branch] * syndromes[phase]
+                earlier = (earlier ^ full * (earlier & 1)) >> shift
                 source = phase * cells + earlier * states + (branch & (states - 1))
                 if level + weights[phase, branch] < flat[source]:
                     flat[source] = level + weights[phase, branch]
@@ -129,9 +159,15 @@ def _relax(to_go: Bits, level: int, start: int, weights: Bits, inputs: Bits, ful
 
 @kernel
 def _step(
-    cells: Array, counts: Array, weights: Bits, inputs: Bits, full: int, to_go: Bits, rows: Array
+    cells: Array,
+    counts: Array,
+    tables: tuple[Array, Bits, Bits],
+    division: _Division,
+    phase: int,
+    rows: Array,
 ) -> tuple[Array, Array]:
     """One stage on. `counts` is (cells, limbs, weight); `rows` is scratch, all -1."""
+    (weights, inputs, to_go), (shift, full, syndromes) = tables, division
     states, (_, limbs, levels) = len(inputs) // 2, counts.shape
     reached = np.empty(min(2 * len(cells), len(rows)), np.int64)
     after = np.empty((len(reached), limbs, levels), np.int64)
@@ -145,7 +181,7 @@ def _step(
                     lightest = weight
                     break
         for branch in (state, state + states):
-            later = residue << 1 | inputs[branch]
+            later = residue << shift ^ inputs[branch] * syndromes[phase]
             cell = min(later, later ^ full) * states + (branch >> 1)
             added = np.int64(weights[branch])
             stop = levels - added - to_go[cell]

@@ -23,8 +23,8 @@ def gap_period(part: Part, full: int | None) -> int:
     """The gap after which residues and puncturing repeat; past the frame for an unknown CRC."""
     if part.kind in ("events", "loop"):
         return 0
-    order = None if full is None else gf2.order(full, part.stages)
-    return min(math.lcm(order or part.stages + 1, part.code.period), part.stages + 1)
+    order = None if full is None or part.layout else gf2.order(full, part.stages)
+    return min(math.lcm(order or part.stages + 1, part.period), part.stages + 1)
 
 
 def exclude(cut: Cut, full: int) -> Iterator[Codewords]:
@@ -79,7 +79,7 @@ def _draw(
         start = -np.flatnonzero(bits == FRAME_END)[0]
         bits = bits[bits != FRAME_END]
     elif cut.part.kind == "inside":
-        start += cut.part.code.period * rng.integers(spare // cut.part.code.period + 1)
+        start += cut.part.period * rng.integers(spare // cut.part.period + 1)
     else:
         start += spare
     message = np.zeros(cut.part.stages, np.uint8)

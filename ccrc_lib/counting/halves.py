@@ -21,7 +21,7 @@ NODE = np.dtype(
         ("parent", np.int32),
         ("closed", np.int32),  # the last node on the way here at which an event ended, or -1
         ("time", np.int32),
-        ("cell", np.int32),  # (2 * phase + wrapped) * states + state: equal where halves can meet
+        ("cell", np.int32),  # (4 * phase + marks) * states + state: equal where halves can meet
         ("weight", np.int16),
         ("bit", np.uint8),  # the message bit between the parent and this node, or FRAME_END
         ("joins", np.uint8),
@@ -29,6 +29,8 @@ NODE = np.dtype(
 )
 NOTHING, ANY_NODE, ROOTS_ONLY = 0, 1, 2
 FRAME_END = 2
+# The marks say what lies before a node: the frame's end, and no wrong bit under the CRC.
+_WRAPPED, _HARMLESS = 1, 2
 
 _NODES_AT_ONCE = 1 << 21
 _CACHE_BYTES, _BYTES_OF_AN_ENTRY = 192 << 20, 1024
@@ -61,27 +63,41 @@ def halves(cut: Cut) -> Halves:
     return Halves(forward, backward)
 
 
+class _Rules(NamedTuple):
+    """Where a tree may grow. It stops at a weight of `split`, and never passes `ceiling`."""
+
+    backward: bool
+    stages: int
+    origin: int
+    split: int
+    ceiling: int
+    gap_period: int
+    phases: int
+    wraps: bool
+
+
 def _tree(cut: Cut, backward: bool) -> Array:
     part, trellis = cut.part, cut.part.code.trellis
     times, states, weights = part.ends() if backward else part.starts()
     done, size = 0, len(times)
     nodes = np.zeros(size + 2048, NODE)
     # A loop must fill the frame exactly, so its phase is its time.
-    phases = part.stages + 1 if part.kind == "loop" else trellis.period
+    phases = part.stages + 1 if part.kind == "loop" else part.period
     wraps = part.kind == "wrap"
-    nodes["cell"][:size] = (
-        2 * (times % phases) + (backward or not wraps)
-    ) * trellis.states + states
+    harmful = np.zeros(0, bool)
+    if part.layout and not part.layout.harmful[: part.layout.n].all():
+        harmful = part.layout.harmful
+    marks = _WRAPPED if backward else _WRAPPED * (not wraps) + _HARMLESS * bool(len(harmful))
+    nodes["cell"][:size] = (4 * (times % phases) + marks) * trellis.states + states
     nodes["time"][:size] = part.stages * backward if wraps else times
     nodes["weight"][:size] = weights
     nodes["parent"][:size] = nodes["closed"][:size] = -1
-    ceiling = cut.depth if backward else cut.depth - cut.split
-    split = cut.split if backward else cut.depth + 1
-    rules = (part.stages, part.origin, split, ceiling, cut.gap_period, phases, wraps, backward)
+    limits = (cut.split, cut.depth) if backward else (cut.depth + 1, cut.depth - cut.split)
+    rules = _Rules(backward, part.stages, part.origin, *limits, cut.gap_period, phases, wraps)
     with progress("Growing half-paths", 1) as advance:
         while done < size:
             nodes.resize(len(nodes) + min(len(nodes), _NODES_AT_ONCE), refcheck=False)
-            done, size = _grow(nodes, done, size, trellis.weights, trellis.inputs, *rules)
+            done, size = _grow(nodes, done, size, (part.weights, trellis.inputs, harmful), rules)
             advance(0)
     nodes.resize(size, refcheck=False)
     return nodes
@@ -89,27 +105,17 @@ def _tree(cut: Cut, backward: bool) -> Array:
 
 @kernel
 def _grow(
-    nodes: Array,
-    done: int,
-    size: int,
-    weights: Bits,
-    inputs: Bits,
-    stages: int,
-    origin: int,
-    split: int,
-    ceiling: int,
-    gap_period: int,
-    phases: int,
-    wraps: bool,
-    backward: bool,
+    nodes: Array, done: int, size: int, tables: tuple[Array, Bits, Array], rules: _Rules
 ) -> tuple[int, int]:
     """Visit nodes breadth first, adding their children, until none is left or `nodes` is full."""
+    weights, inputs, harmful = tables
+    backward, stages, origin, split, ceiling, gap_period, phases, wraps = rules
     states = len(inputs) // 2
-    while done < size <= len(nodes) - 3:
+    while done < size <= len(nodes) - 5:
         index, node = done, nodes[done]
         done += 1
-        phase, here = node.cell // (2 * states), node.cell & (states - 1)
-        wrapped = node.cell & states
+        phase, here = node.cell // (4 * states), node.cell & (states - 1)
+        wrapped, harmless = node.cell & _WRAPPED * states, node.cell & _HARMLESS * states
         if not backward or node.weight >= split:
             node.joins = ANY_NODE
         elif here == origin and (node.closed == index if origin == 0 else node.parent >= 0):
@@ -127,29 +133,40 @@ def _grow(
             nodes[size] = node
             child = nodes[size]
             child.parent, child.bit, child.joins = index, FRAME_END, NOTHING
-            child.cell = (2 * (stages * backward % phases) + (not backward)) * states + here
+            marks = harmless + _WRAPPED * states * (not backward)
+            child.cell = 4 * (stages * backward % phases) * states + marks + here
             size += 1
         time = node.time - 1 if backward else node.time + 1
         if not 0 <= time <= stages:
             continue
         next_phase = (phase - 1 if backward else phase + 1) % phases
-        sent = weights[(next_phase if backward else phase) % len(weights)]
+        stage = (next_phase if backward else phase) % len(weights)
         for choice in range(2):
             branch = 2 * here + choice if backward else choice * states + here
             state = branch & (states - 1) if backward else branch >> 1
-            if node.weight + sent[branch] > ceiling:
+            weight = node.weight + weights[stage, branch]
+            if weight > ceiling:
                 continue
             if branch == 0:
                 if node.closed < 0 or abs(time - nodes[node.closed].time) >= gap_period:
                     continue
             elif state == 0 and (origin or not (backward or (gap_period and wrapped))):
                 continue
+            harms = len(harmful) > 0 and inputs[branch] > 0 and harmful[stage]
+            if harms and backward and harmless:
+                continue
             child = nodes[size]
             child.parent, child.time = index, time
-            child.cell = 2 * next_phase * states + wrapped + state
-            child.weight, child.bit = node.weight + sent[branch], inputs[branch]
+            child.cell = 4 * next_phase * states + wrapped + (0 if harms else harmless) + state
+            child.weight, child.bit = weight, inputs[branch]
             child.closed = size if state == 0 and branch != 0 else node.closed
             size += 1
+            if harms and backward:  # This may be the first harmful bit, or not.
+                nodes[size] = child
+                twin = nodes[size]
+                twin.cell += _HARMLESS * states
+                twin.closed = size if child.closed == size - 1 else child.closed
+                size += 1
     return done, size
 
 

@@ -4,13 +4,14 @@ Forward, a node's residue is its message so far modulo p(x). Backward, it is the
 message must have reached for the rest to bring it to zero. Each costs one shift of its parent's,
 and a hash table pairs them, so no whole codeword that the CRC detects is ever formed.
 Where a tail-biting path crosses the frame's end, the power of x jumps by the frame's length.
+In a frame with a layout, a residue is instead the XOR of the syndromes of a half's wrong inputs.
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from ccrc_lib.counting.events import free_distance
 from ccrc_lib.counting.halves import ANY_NODE, FRAME_END, NOTHING, Cut, Halves
 from ccrc_lib.runtime.jit import Array, kernel
 
@@ -18,39 +19,52 @@ _MATCHES_AT_ONCE = 1 << 18
 _NODES_AT_ONCE = 1 << 22
 
 
+class _Check(NamedTuple):
+    """What the kernels know of the CRCs. Without a layout, `syndromes` has no columns."""
+
+    koopmans: Array
+    degree: int
+    jump: int
+    syndromes: Array
+    cells_per_stage: int
+
+
 def all_matches(cut: Cut, trees: Halves, full: int) -> Iterator[Array]:
     """Rows (forward node, backward node, 0), in batches, for the polynomial `full`."""
-    crc = (np.uint64(full >> 1), full.bit_length() - 1, _jump_length(cut))
-    residues, table, out = _workspace(trees)
-    _index(trees.backward, *crc, residues, table)
-    fixed = (*trees, *crc, cut.depth, residues, table)
+    check = _check(cut, np.array([full >> 1], np.uint64), full.bit_length() - 1)
+    residues, table, out = space = _workspace(trees)
+    _index(trees.backward, check, 0, residues, table)
     start = 0
     while start < len(trees.forward):
         stop = min(len(trees.forward), start + _NODES_AT_ONCE)
-        start, found = _probe(*fixed, start, stop, out, 0)
+        start, found = _probe(trees, check, 0, cut.depth, space, (start, stop), 0)
         yield out[:found].copy()
 
 
 def some_matches(cut: Cut, trees: Halves, koopmans: Array, degree: int) -> Iterator[Array]:
     """Rows (forward node, backward node, index in `koopmans`). A very long list is cut short."""
-    residues, table, out = _workspace(trees)
-    at_once = 1 + _NODES_AT_ONCE // len(residues)
+    residues, _, out = space = _workspace(trees)
+    at_once = 1 + _NODES_AT_ONCE // (len(residues) + cut.part.period)
     start = 0
     while start < len(koopmans):
-        crcs = (koopmans[: start + at_once], degree, _jump_length(cut))
-        fixed = (*trees, *crcs, cut.depth, residues, table)
-        start, found = _probe_each(*fixed, start, out)
-        yield out[:found].copy()
+        check = _check(cut, koopmans[start : start + at_once].astype(np.uint64), degree)
+        done, found = _probe_each(trees, check, cut.depth, space)
+        yield out[:found] + np.array([0, 0, start], np.int32)
+        start += done
 
 
 def describe(cut: Cut, trees: Halves, matches: Array) -> tuple[Array, Array, Array]:
     """Each match's event distances padded with -1, its number of gaps, and its spare stages."""
-    width = 2 + min(cut.depth // free_distance(cut.part.code), cut.part.stages // 2)
+    most = cut.part.stages // (cut.part.code.memory + 1)
+    width = 2 + (min(cut.depth // cut.part.lightest, most) if cut.part.lightest else most)
     return _describe(*trees, matches, width, cut.part.code.trellis.states)
 
 
-def _jump_length(cut: Cut) -> int:
-    return cut.part.stages if cut.part.kind == "wrap" else 0
+def _check(cut: Cut, koopmans: Array, degree: int) -> _Check:
+    part = cut.part
+    syndromes = part.layout.syndromes(koopmans) if part.layout else np.empty((0, 0), np.uint64)
+    jump = part.stages if part.kind == "wrap" and not part.layout else 0
+    return _Check(koopmans, degree, jump, syndromes, 4 * part.code.trellis.states)
 
 
 def _workspace(trees: Halves) -> tuple[Array, Array, Array]:
@@ -106,18 +120,20 @@ def _scale(power: int, koopman: np.uint64, degree: int) -> np.uint64:
 
 
 @kernel
-def _index(
-    backward: Array, koopman: np.uint64, degree: int, jump: int, residues: Array, table: Array
-) -> None:
-    heads, scale = table[len(backward) :], _scale(jump, koopman, degree)
+def _index(backward: Array, check: _Check, row: int, residues: Array, table: Array) -> None:
+    koopman, degree, syndromes = check.koopmans[row], check.degree, check.syndromes
+    heads, scale = table[len(backward) :], _scale(check.jump, koopman, degree)
     heads[:] = -1
     for index in range(len(backward)):
         node, residue = backward[index], np.uint64(0)
-        if node.parent >= 0 and degree:
+        if node.parent >= 0:
             later = residues[np.uint32(node.parent)]
-            if node.bit == FRAME_END:
+            if syndromes.size:
+                stage = np.uint32(node.cell) // np.uint32(check.cells_per_stage)
+                residue = later ^ syndromes[row, stage] if node.bit == 1 else later
+            elif node.bit == FRAME_END:
                 residue = _scaled(later, scale, koopman, degree)
-            else:
+            elif degree:
                 residue = _over_x(later ^ np.uint64(node.bit), koopman)
         residues[index] = residue
         if node.joins == ANY_NODE or (node.joins and residue == 0):
@@ -127,29 +143,30 @@ def _index(
 
 @kernel
 def _probe(
-    forward: Array,
-    backward: Array,
-    koopman: np.uint64,
-    degree: int,
-    jump: int,
+    trees: Halves,
+    check: _Check,
+    row: int,
     depth: int,
-    residues: Array,
-    table: Array,
-    start: int,
-    stop: int,
-    out: Array,
+    space: tuple[Array, Array, Array],
+    span: tuple[int, int],
     found: int,
 ) -> tuple[int, int]:
-    """Add the matches of forward nodes `start` to `stop`; return where it stopped, and the rows."""
+    """Add the matches of the forward nodes in `span`; return where it stopped, and the rows."""
+    (forward, backward), (residues, table, out), (start, stop) = trees, space, span
+    koopman, degree, syndromes = check.koopmans[row], check.degree, check.syndromes
     heads, own = table[len(backward) :], residues[len(backward) :]
-    scale = _scale(-jump, koopman, degree)
+    scale = _scale(-check.jump, koopman, degree)
     for index in range(start, stop):
         node, residue = forward[index], np.uint64(0)
-        if node.parent >= 0 and degree:
+        if node.parent >= 0:
             earlier = own[np.uint32(node.parent)]
-            if node.bit == FRAME_END:
+            if syndromes.size:
+                cell = forward[np.uint32(node.parent)].cell
+                stage = np.uint32(cell) // np.uint32(check.cells_per_stage)
+                residue = earlier ^ syndromes[row, stage] if node.bit == 1 else earlier
+            elif node.bit == FRAME_END:
                 residue = _scaled(earlier, scale, koopman, degree)
-            else:
+            elif degree:
                 residue = _times_x(earlier, koopman, degree) ^ np.uint64(node.bit)
         own[index] = residue
         link = heads[_bucket(residue, node.cell, len(heads))] | -(node.joins == NOTHING)
@@ -162,7 +179,7 @@ def _probe(
                     and other.time >= node.time
                     and (other.joins == ANY_NODE or node.parent < 0)
                 ):
-                    out[found, 0], out[found, 1], out[found, 2] = index, link, 0
+                    out[found, 0], out[found, 1], out[found, 2] = index, link, row
                     found += 1
             link = table[link]
         if found >= _MATCHES_AT_ONCE:
@@ -172,28 +189,15 @@ def _probe(
 
 @kernel
 def _probe_each(
-    forward: Array,
-    backward: Array,
-    koopmans: Array,
-    degree: int,
-    jump: int,
-    depth: int,
-    residues: Array,
-    table: Array,
-    start: int,
-    out: Array,
+    trees: Halves, check: _Check, depth: int, space: tuple[Array, Array, Array]
 ) -> tuple[int, int]:
-    found, first = np.int64(0), np.int64(0)
-    while start < len(koopmans) and found < _MATCHES_AT_ONCE // 2:
-        koopman, before = np.uint64(koopmans[start]), found
-        _index(backward, koopman, degree, jump, residues, table)
-        _, found = _probe(  # type: ignore[assignment]
-            forward, backward, koopman, degree, jump, depth, residues, table,
-            first, len(forward), out, found,  # type: ignore[arg-type]
-        )  # fmt: skip
-        out[before:found, 2] = start
-        start += 1
-    return start, int(found)
+    """Returns the polynomials tried, and the rows."""
+    row, found, span = int(np.int64(0)), int(np.int64(0)), (int(np.int64(0)), len(trees.forward))
+    while row < len(check.koopmans) and found < _MATCHES_AT_ONCE // 2:
+        _index(trees.backward, check, row, space[0], space[1])
+        _, found = _probe(trees, check, row, depth, space, span, found)
+        row += 1
+    return row, found
 
 
 @kernel

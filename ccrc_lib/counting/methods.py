@@ -48,12 +48,12 @@ class Counting:
     events_only: bool = False
 
     def __post_init__(self) -> None:
-        require_analysable(self.link.code)
+        require_analysable(self.link.code.serial)
 
     def groups(self, method: str = "exclusion") -> list[list[Part]]:
         if self.events_only:
             return event_parts(self.link.code)
-        return frame_parts(self.link.code, self.link.n, method == "construction")
+        return frame_parts(self.link.frame, method == "construction")
 
     @property
     def full(self) -> int:
@@ -116,5 +116,6 @@ class Counting:
         if method == "exclusion":
             costs = [plan_exclusion(group, self.link.m, depth, self.full).cost for group in groups]
         else:
-            costs = [construction_cost(g[0], len(g), self.link.m, depth) for g in groups]
+            checks = self.link.m if self.events_only else self.link.frame.checks
+            costs = [construction_cost(g[0], len(g), checks, depth) for g in groups]
         return reduce(Cost.then, costs)

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccrc_lib.counting.events import free_distance
 from ccrc_lib.counting.exclusion import gap_period
 from ccrc_lib.counting.halves import Cut
 from ccrc_lib.counting.parts import Part
+from ccrc_lib.model.frame import FORBIDDEN
 from ccrc_lib.model.link import Link
 from ccrc_lib.runtime.budget import Cost
-from ccrc_lib.runtime.jit import Array, Bits, Floats, kernel
+from ccrc_lib.runtime.jit import Array, Floats, kernel
 from ccrc_lib.runtime.progress import progress
 
 HOPELESS = Cost(math.inf, math.inf)
@@ -66,7 +66,7 @@ def _plan(part: Part, parts: int, degree: int, depth: int, gap_period: int) -> E
     splits = np.arange(1, max(depth, 1) + 1)
     forward = counts.forward[np.maximum(depth - splits, 0)]
     backward = 2 * counts.backward[splits - 1] + parts
-    cells = parts**2 * part.code.trellis.weights.size
+    cells = parts**2 * part.weights.size
     # Halves with equal residues that are too long for the frame still cost a comparison.
     seconds = 7e-8 * (forward + backward) + 1e-9 * forward * backward / cells / 2.0**degree
     best = int(np.argmin(seconds))
@@ -81,14 +81,14 @@ def _plan(part: Part, parts: int, degree: int, depth: int, gap_period: int) -> E
 def construction_cost(part: Part, parts: int, degree: int, depth: int) -> Cost:
     code = part.code
     cells = 2.0 ** (degree + code.memory)
-    stages = code.period + 8 * depth if part.kind == "events" else part.stages
+    stages = part.period + 8 * depth if part.kind == "events" else part.stages
     paths = census(part, depth, 0 if part.kind == "events" else part.stages + 1).forward
     # Most states are about a free distance from the end, so lighter paths are the ones kept.
-    kept = max(0, depth - free_distance(code))
+    kept = max(0, depth - part.lightest)
     unmerged = paths[kept] if kept < len(paths) else math.inf
     visits = min(cells * stages * parts, unmerged * (stages if part.kind == "flush" else 1))
     row = (depth + 1) * (1 + min(stages, 3 * depth) // 64)
-    table = cells * code.period
+    table = cells * part.period
     seconds = parts * (table * (8e-8 + 5e-10 * min(depth, 255)) + stages * 2e-5)
     live = min(cells, 20 * visits / stages / parts)
     return Cost(seconds + visits * (3e-8 + 4e-9 * row), (table + 4 * cells + 48 * live * row) / 1e6)
@@ -100,33 +100,36 @@ def listing_cost(link: Link) -> Cost:
 
 def census(part: Part, depth: int, gap_period: int) -> Census:
     """It may stop short of `depth` if the numbers are past all hope."""
-    return _census(part, min(-(-depth // 8) * 8, 64 * part.code.outputs), gap_period)
+    step = 8 * (part.layout.stretch if part.layout else 1)
+    deepest = min(8 * step * part.code.outputs, FORBIDDEN - 2)
+    return _census(part, min(-(-depth // step) * step, deepest), gap_period)
 
 
 @lru_cache(maxsize=256)
 def _census(part: Part, depth: int, gap_period: int) -> Census:
-    code, trellis = part.code, part.code.trellis
+    code = part.code
 
     def count(backward: bool, kind: str) -> Floats:
         pinned = kind in ("seam", "loop") or (kind == "flush" and backward)
-        arguments = (trellis.weights, part.stages, depth, backward, pinned)
+        arguments = (part.weights, part.stages, depth, backward, pinned)
         counts = _count_paths(*arguments, gap_period)
-        if part.stages <= _SHORT_FRAME and gap_period:
+        if (part.stages <= _SHORT_FRAME or part.layout) and gap_period:
             counts = np.minimum(counts, _count_paths(*arguments, -1))
         return np.asarray(counts.cumsum(axis=1))
 
     (forward, patterns), backward = count(False, part.kind), count(True, part.kind)[0]
     if part.kind in ("flush", "wrap"):
         # The frame's end can fall on any stage of an event.
-        length = np.minimum(code.memory + np.arange(depth + 1) * float(code.rate) * 2, part.stages)
-        patterns = np.minimum(patterns * length / code.period + 1, 2.0 ** min(part.stages, 1000))
+        rate = part.stages / len(part.layout.places) if part.layout else float(code.rate)
+        length = np.minimum(code.memory + np.arange(depth + 1) * 2 * rate, part.stages)
+        patterns = np.minimum(patterns * length / part.period + 1, 2.0 ** min(part.stages, 1000))
         if part.kind == "wrap":
-            forward, backward = (n * (1 + length / code.period) for n in (forward, backward))
+            forward, backward = (n * (1 + length / part.period) for n in (forward, backward))
     return Census(forward, backward, patterns)
 
 
 def _count_paths(
-    weights: Bits, stages: int, depth: int, backward: bool, pinned: bool, gap_period: int
+    weights: Array, stages: int, depth: int, backward: bool, pinned: bool, gap_period: int
 ) -> Array:
     """Row 0: half-paths by weight. Row 1: those that end an event, or if `pinned` a loop.
 
@@ -153,7 +156,7 @@ def _extend(
     paths: Floats,
     totals: Floats,
     levels: int,
-    weights: Bits,
+    weights: Array,
     start: int,
     stop: int,
     stages: int,

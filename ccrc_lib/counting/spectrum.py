@@ -4,8 +4,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from ccrc_lib.counting.codewords import Shape, by_distance
-from ccrc_lib.counting.events import as_distance, free_distance
+from ccrc_lib.counting.events import as_distance
 from ccrc_lib.counting.methods import METHODS_THAT_SEE_EVENTS, Counting, allowed_methods
+from ccrc_lib.counting.parts import lightest_event
 from ccrc_lib.model.link import Link, require_link
 from ccrc_lib.runtime.budget import Budget, Cost, as_budget
 from ccrc_lib.runtime.display import Displayed
@@ -29,6 +30,10 @@ class UndetectedSpectrum(Displayed):
     visited: int = field(compare=False, repr=False)
     _counting: Counting = field(compare=False, repr=False)
     _shapes: dict[Shape, int] | None = field(compare=False, repr=False)
+
+    @property
+    def budget(self) -> Budget:
+        return self._counting.budget
 
     @property
     def dmin(self) -> int | None:
@@ -89,7 +94,7 @@ def undetected_spectrum(
     spectrum = spectrum_with_dmin(counting)
     if spectrum.dmin is None:
         return spectrum
-    wanted = spectrum.dmin + _PAST_DMIN
+    wanted = spectrum.dmin + _PAST_DMIN * link.frame.stretch
     return spectrum_to(
         counting, counting.budget.for_refinement().largest(counting.cost, spectrum.dmin, wanted)
     )
@@ -102,9 +107,10 @@ def spectrum_to(counting: Counting, depth: int) -> UndetectedSpectrum:
 
 def spectrum_with_dmin(counting: Counting, start: int = 0) -> UndetectedSpectrum:
     """Deepen from `start` until a codeword turns up or the budget ends."""
-    spectrum = spectrum_to(counting, max(start, free_distance(counting.link.code)))
+    spectrum = spectrum_to(counting, max(start, lightest_event(counting.link.frame)))
     while spectrum.dmin is None:
-        depth = next_depth(counting, spectrum.max_distance, spectrum.max_distance + 8)
+        limit = spectrum.max_distance + 8 * counting.link.frame.stretch
+        depth = next_depth(counting, spectrum.max_distance, limit)
         if not counting.budget.admits(counting.cost(depth)):
             break
         spectrum = spectrum_to(counting, depth)

@@ -67,6 +67,11 @@ class Frame:
     def stages(self) -> int:
         return self.n + self.code.serial.tail
 
+    @property
+    def stretch(self) -> int:
+        """About how many times repetition multiplies every distance."""
+        return max(1, round(len(self.sent or ()) / self.code.sent_bits(self.n)))
+
     @cached_property
     def known_zeros(self) -> Array:
         return np.flatnonzero([not bits for bits in self.order or ()])
@@ -122,6 +127,13 @@ class Frame:
                 "them. Such a link can be simulated, but not analysed"
             )
         return harmful
+
+    @cached_property
+    def harmless_weights(self) -> Array:
+        """`weights` (stages, branches) for the errors that leave every covered bit right."""
+        weights = np.resize(self.weights, (self.stages, self.weights.shape[1]))
+        weights[np.ix_(self.harmful, self.code.trellis.inputs == 1)] = FORBIDDEN
+        return weights
 
     def arrange(self, words: Bits) -> Bits:
         """Words (..., k + m), parity highest power first, as encoder inputs (..., n)."""

@@ -1,4 +1,7 @@
-"""The inner code's codewords beyond the counted depth, for the tail of the bounds."""
+"""The paper's remainder: the inner code's codewords beyond the counted depth (Section III-A).
+
+It treats every one of them as undetectable. `credit.py` lets the CRC catch its share.
+"""
 
 from typing import NamedTuple
 
@@ -6,59 +9,104 @@ import numpy as np
 from scipy.special import logsumexp
 
 from ccrc_lib.model.channel import Channel
+from ccrc_lib.model.frame import FORBIDDEN, Frame
 from ccrc_lib.model.link import Link
 from ccrc_lib.runtime.budget import Cost
-from ccrc_lib.runtime.jit import Bits, Floats, kernel
+from ccrc_lib.runtime.jit import Array, Floats, kernel
 from ccrc_lib.runtime.progress import progress
 
 _OPERATIONS_AT_ONCE = 1 << 26
 
 
 class InnerSpectrum(NamedTuple):
-    """With W = exp(-gamma / 2): A_d for d < L, and for each gamma the sum of A_d W^(d-L) beyond."""
+    """A_d for d < L, and at each point of the channel the sum of A_d W^(d-L) beyond."""
 
     channel: Channel
     counts: Floats
     rest: Floats
 
-    def log_remainder(self, depth: int) -> Floats:
-        """log of P(d0) * sum of A_d W^(d-d0) over d >= d0, the next distance above `depth`.
+    def next_distance(self, depth: int) -> int:
+        """d0: no codeword lies between `depth` and this."""
+        later = np.flatnonzero(self.counts[depth + 1 :])
+        return depth + 1 + int(later[0]) if len(later) else len(self.counts)
 
-        It bounds the sum of A_d P(d), because P(d) <= P(d0) W^(d-d0). All terms are positive:
-        subtracting the head from the whole series would cancel at high SNR.
+    def log_remainder(self, depth: int) -> Floats:
+        """log of c * sum of A_d W^d over d >= d0, where P(d) <= c W^d from d0 on.
+
+        All terms are positive: subtracting the head from the whole series would cancel at high SNR.
         """
-        levels = len(self.counts)
-        distances = np.append(np.flatnonzero(self.counts), levels)
-        distances = distances[distances > min(depth, levels - 1)]
-        counts = np.tile(self.counts[distances[:-1], None], len(self.channel))
+        first, levels = self.next_distance(depth), len(self.counts)
+        counts = np.tile(self.counts[first:, None], len(self.channel))
         with np.errstate(divide="ignore"):
             terms = np.log(np.vstack([counts, self.rest]))
-        terms += np.outer(distances, self.channel.log_w)
-        return np.asarray(self.channel.log_scale(distances[0]) + logsumexp(terms, axis=0))
+        terms += np.outer(np.arange(first, levels + 1), self.channel.log_w)
+        return np.asarray(self.channel.log_scale(first) + logsumexp(terms, axis=0))
+
+
+class Pass(NamedTuple):
+    """One pass over the trellis, with a bucket for each weight below `levels`.
+
+    Each state has a row: the buckets, and then for each W the sum of W^(weight - levels) over the
+    heavier paths. A path is also multiplied by `opening` for each event that it opens, and by
+    `signs[t]` if a one enters the register at stage t.
+    """
+
+    weights: Array
+    levels: int
+    powers: Floats
+    """(weights, points): W^weight."""
+    opening: float
+    signs: Floats
+
+    @classmethod
+    def over(cls, frame: Frame, levels: int, log_w: Floats, opening: float = 1.0) -> "Pass":
+        heaviest = frame.weights.max(initial=0, where=frame.weights < FORBIDDEN)
+        # A floor under the powers keeps a sum that is not empty from reading zero.
+        powers = np.maximum(np.exp(np.outer(np.arange(heaviest + 1), log_w)), 1e-150)
+        return cls(frame.weights, levels, powers, opening, np.ones(frame.stages))
+
+    def start(self, origin: int) -> Floats:
+        rows = np.zeros((self.weights.shape[1] // 2, self.levels + self.powers.shape[1]))
+        rows[origin, 0] = 1
+        return rows
+
+    def run(self, rows: Floats, start: int, stop: int, kept: int = 2) -> Floats:
+        """The rows before stage t are at `(t - start) % kept`."""
+        history = np.empty((kept, *rows.shape))
+        history[0] = rows
+        _advance(history, self, start, stop)
+        return history
+
+    def totals(self, origins: range) -> Floats:
+        """For each start state, the row of the paths that end there, the zero path included."""
+        totals, stages = [], len(self.signs)
+        with progress("Summing over the trellis", stages * len(origins)) as advance:
+            for origin in origins:
+                rows = self.start(origin)
+                at_once = 1 + _OPERATIONS_AT_ONCE // (2 * rows.size)
+                for start in range(0, stages, at_once):
+                    stop = min(start + at_once, stages)
+                    rows = self.run(rows, start, stop)[(stop - start) % 2]
+                    advance(stop - start)
+                totals.append(rows[origin])
+        return np.array(totals)
+
+
+def origins(frame: Frame) -> range:
+    """A codeword ends in the state where it began. Ending at zero is what a tail does."""
+    return range(frame.code.trellis.states if frame.code.termination == "tail-biting" else 1)
 
 
 def inner_cost(link: Link, depth: int, points: int) -> Cost:
     size = link.code.trellis.states * (_levels(link, depth) + points)
-    return Cost(1e-9 * size * link.stages * len(_origins(link)), 24e-6 * size)
+    return Cost(1e-9 * size * link.stages * len(origins(link.frame)), 24e-6 * size)
 
 
 def inner_spectrum(link: Link, depth: int, channel: Channel) -> InnerSpectrum:
-    """One pass over the trellis, which serves the tail of every depth up to `depth`."""
-    trellis, levels = link.code.trellis, _levels(link, depth)
-    # A floor under the powers keeps a sum that is not empty from reading zero.
-    powers = np.maximum(np.exp(np.outer(np.arange(trellis.outputs + 1), channel.log_w)), 1e-150)
-    total = np.zeros(levels + len(channel))
-    at_once = 1 + _OPERATIONS_AT_ONCE // (2 * trellis.states * len(total))
-    with progress("Summing the tail", link.stages * len(_origins(link))) as advance:
-        for origin in _origins(link):
-            sums = np.zeros((trellis.states, len(total)))
-            sums[origin, 0] = 1
-            for start in range(0, link.stages, at_once):
-                stop = min(start + at_once, link.stages)
-                sums = _advance(sums, trellis.weights, powers, start, stop)
-                advance(stop - start)
-            with np.errstate(over="ignore"):
-                total += sums[origin]
+    """One pass over the trellis, which serves the remainder of every depth up to `depth`."""
+    levels = _levels(link, depth)
+    with np.errstate(over="ignore"):
+        total = Pass.over(link.frame, levels, channel.log_w).totals(origins(link.frame)).sum(axis=0)
     total[0] -= 1
     total = np.minimum(total, np.finfo(float).max)
     return InnerSpectrum(channel, total[:levels], total[levels:])
@@ -66,33 +114,30 @@ def inner_spectrum(link: Link, depth: int, channel: Channel) -> InnerSpectrum:
 
 def _levels(link: Link, depth: int) -> int:
     """Enough buckets to see the next distance above `depth`."""
-    return min(depth + 2 * link.code.outputs, link.sent_bits) + 1
-
-
-def _origins(link: Link) -> range:
-    """A codeword ends in the state where it began. Ending at zero is what a tail does."""
-    return range(link.code.trellis.states if link.code.termination == "tail-biting" else 1)
+    return min(depth + 2 * link.code.outputs * link.frame.stretch, link.sent_bits) + 1
 
 
 @kernel
-def _advance(sums: Floats, weights: Bits, powers: Floats, start: int, stop: int) -> Floats:
-    states, points = len(sums), powers.shape[1]
-    levels = sums.shape[1] - points
-    after = np.empty_like(sums)
+def _advance(history: Floats, walk: Pass, start: int, stop: int) -> None:
+    weights, levels, powers, opening, signs = walk
+    kept, states, _ = history.shape
+    points = powers.shape[1]
     for stage in range(start, stop):
+        before, after = history[(stage - start) % kept], history[(stage - start + 1) % kept]
         after[:] = 0
         sent = weights[stage % len(weights)]
         for branch in range(2 * states):
-            source, target = sums[branch & (states - 1)], after[branch >> 1]
             added = np.int64(sent[branch])
+            if added == FORBIDDEN:
+                continue
+            source, target = before[branch & (states - 1)], after[branch >> 1]
+            gain = 1.0 if branch < states else signs[stage] * (opening if branch == states else 1)
             heavier, rest, new_rest = target[added:], source[levels:], target[levels:]
             for weight in range(levels - added):
-                heavier[weight] += source[weight]
+                heavier[weight] += gain * source[weight]
             for point in range(points):
-                new_rest[point] += rest[point] * powers[added, point]
+                new_rest[point] += gain * rest[point] * powers[added, point]
             for weight in range(max(0, levels - added), levels):
-                count, power = source[weight], powers[weight + added - levels]
+                count, power = gain * source[weight], powers[weight + added - levels]
                 for point in range(points if count else 0):
                     new_rest[point] += count * power[point]
-        sums, after = after, sums
-    return sums
