@@ -147,7 +147,7 @@ def presets() -> dict[str, dict[str, Any]]:
     """The fields that each named code or deployed system fills in."""
     found = {name: link_fields(ConvCode(name)) for name in NAMED_CODES}
     for system in deployed_systems():
-        if link := system.link:
+        if (link := system.link).frame.is_plain:
             frame = {"k": link.k, "degree": min(link.m, _LONGEST_QUICK_SEARCH)}
             found[system.name] = link_fields(link.code) | frame | {"crc": str(link.crc)}
     return found

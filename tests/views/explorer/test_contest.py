@@ -118,7 +118,7 @@ def test_an_error_falls_on_its_field(field, value, cause):
 
 
 def test_presets_are_the_deployed_links_and_named_codes():
-    for system in filter(lambda system: system.link, cc.deployed_systems()):
+    for system in filter(lambda system: system.link.frame.is_plain, cc.deployed_systems()):
         settings, link = Settings(**presets()[system.name]), system.link
         assert (settings.reference, settings.k) == (link.crc, link.k)
         assert settings.inner_code == link.code.replace(invert=None)
