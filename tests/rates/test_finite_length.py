@@ -23,7 +23,7 @@ def test_reference_values(row):
     limits = cc.finite_length_bounds(int(row["n"]), int(row["k"]), ebn0_db=float(row["ebn0_db"]))
     assert limits.rcu == pytest.approx(float(row["rcu_saddlepoint"]), rel=1e-3)
     assert limits.converse == pytest.approx(float(row["mc_saddlepoint"]), rel=1e-3)
-    assert 1 <= limits.converse / float(row["mc_convolved"]) < 1.05
+    assert 0.9995 < limits.converse / float(row["mc_convolved"]) < 1.05  # It has four digits.
     assert limits.converse > float(row["mc_published"] or 0)
 
 
