@@ -8,7 +8,6 @@ first one's. A stage computes one vector of costs per distinct first label, and 
 then loads its costs whole. A decision takes one bit.
 """
 
-from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -72,25 +71,13 @@ def _branch_costs(b: Value, llr: Memory, at: list[Value], wrong: Memory, costs: 
 
 def _butterfly(
     b: Value, before: Value, costs: Memory, places: list[Value]
-) -> list[tuple[Value, Value]]:
-    """For each entering bit, the 8 metrics that follow 16, and whether the odd branches won."""
+) -> list[tuple[Value, Value, Value]]:
+    """For each entering bit, of the 8 states that follow 16: their metrics, whether the odd
+    branches won, and the odd branches' costs less the even ones'."""
     sources = [vectors.pick(b, before, range(leaving, 2 * WIDTH, 2)) for leaving in (0, 1)]
     sums = [b.fadd(sources[i % 2], costs.load(at, count=WIDTH)) for i, at in enumerate(places)]
-    wins = [b.fcmp_ordered("<", sums[even + 1], sums[even]) for even in (0, 2)]
-    return [(b.select(won, sums[2 * i + 1], sums[2 * i]), won) for i, won in enumerate(wins)]
-
-
-def _butterflies(
-    b: Value, places: Memory, costs: Memory, metrics: Memory, old: Value, new: Value
-) -> Iterator[tuple[Value, Value]]:
-    """Add, compare and select from row `old` to row `new`, yielding blocks and their decisions."""
-    with cgutils.for_range(b, places.shape[0]) as loop:
-        before = metrics.load(old, b.mul(loop.index, integer(2 * WIDTH)), count=2 * WIDTH)
-        after = _butterfly(b, before, costs, [places.load(loop.index, i) for i in range(4)])
-        blocks = loop.index, b.add(loop.index, places.shape[0])
-        for block, (best, won) in zip(blocks, after, strict=True):
-            metrics.store(best, new, b.mul(block, integer(WIDTH)))
-            yield block, won
+    pairs = [(even, odd, b.fcmp_ordered("<", odd, even)) for even, odd in (sums[:2], sums[2:])]
+    return [(b.select(won, odd, even), won, b.fsub(odd, even)) for even, odd, won in pairs]
 
 
 @instructions
@@ -103,24 +90,26 @@ def _stage(
     places: Memory,
     costs: Memory,
     metrics: Memory,
-    decisions: Memory,
+    record: Memory,
+    row: Value,
     slot: Value,
 ) -> None:
-    """From `metrics[stage % 2]` to the other row and `decisions[frame, slot]`."""
+    """Add, compare and select from `metrics[stage % 2]` to the other row.
+
+    `record[row, slot]` takes the decisions as bits or, if it holds floats, their margins.
+    """
     _branch_costs(b, llr, [frame, stage], wrong, costs)
-    old = b.and_(stage, integer(1))
-    for block, won in _butterflies(b, places, costs, metrics, old, b.xor(old, integer(1))):
-        decisions.store(vectors.as_mask(b, won), frame, slot, block)
-
-
-@instructions
-def _stages_kept(
-    b: Value, llr: Memory, frame: Value, wrong: Memory, places: Memory, costs: Memory, rows: Memory
-) -> None:
-    """Each stage writes its metrics to the next of `rows`, and no decisions."""
-    with cgutils.for_range(b, llr.shape[1]) as stage:
-        _branch_costs(b, llr, [frame, stage.index], wrong, costs)
-        list(_butterflies(b, places, costs, rows, stage.index, b.add(stage.index, integer(1))))
+    old, butterflies = b.and_(stage, integer(1)), places.shape[0]
+    with cgutils.for_range(b, butterflies) as loop:
+        before = metrics.load(old, b.mul(loop.index, integer(2 * WIDTH)), count=2 * WIDTH)
+        after = _butterfly(b, before, costs, [places.load(loop.index, i) for i in range(4)])
+        blocks = loop.index, b.add(loop.index, butterflies)
+        for block, (best, won, margin) in zip(blocks, after, strict=True):
+            metrics.store(best, b.xor(old, integer(1)), state := b.mul(block, integer(WIDTH)))
+            if record.element == metrics.element:
+                record.store(margin, row, slot, state)
+            else:
+                record.store(vectors.as_mask(b, won), row, slot, block)
 
 
 @instructions
@@ -142,7 +131,7 @@ def _stages_in_registers(
     with cgutils.for_range(b, last, start=first) as stage:
         _branch_costs(b, llr, [frame, stage.index], wrong, costs)
         after = [_butterfly(b, b.load(held[i]), costs, at[i]) for i in range(4)]
-        blocks = [pair[entering] for entering in (0, 1) for pair in after]
+        blocks = [pair[entering][:2] for entering in (0, 1) for pair in after]
         for i in range(4):
             best, won = (
                 vectors.join(b, x, y) for x, y in zip(*blocks[2 * i : 2 * i + 2], strict=True)
@@ -182,17 +171,18 @@ def advance(
             continue
         _copy(metrics[frame], both[first & 1])
         for stage in range(first, last):
-            _stage(llr, frame, stage, wrong, places, costs, both, decisions, stage)
+            _stage(llr, frame, stage, wrong, places, costs, both, decisions, frame, stage)
         _copy(both[last & 1], metrics[frame])
 
 
 @kernel
-def every_metric(tables: Tables, llr: Floats, frame: int, start: int, metrics: Floats) -> None:
-    """Fill `metrics` (stages + 1, states) from the code's state `start`."""
-    for state in range(metrics.shape[1]):
-        metrics[0, state] = 0.0 if state == start * tables.zero_states else np.inf
-    costs = aligned(tables.wrong.shape[2], np.float64)
-    _stages_kept(llr, frame, tables.wrong, tables.places, costs, metrics)
+def record_margins(
+    tables: Tables, llr: Floats, frame: int, metrics: Floats, margins: Floats, row: int
+) -> None:
+    """As `advance` for one frame, into `margins[row]`. Stage t reads `metrics[t % 2]`."""
+    wrong, places, costs = tables.wrong, tables.places, aligned(tables.wrong.shape[2], np.float64)
+    for stage in range(llr.shape[1]):
+        _stage(llr, frame, stage, wrong, places, costs, metrics, margins, row, stage)
 
 
 @kernel
@@ -240,7 +230,7 @@ def follow(
     newest = seen % ring
     _copy(metrics, both[0])
     for stage in range(len(bits)):
-        _stage(llr, 0, stage, wrong, places, costs, both, decisions, newest)
+        _stage(llr, 0, stage, wrong, places, costs, both, decisions, 0, newest)
         new = ~stage & 1
         least, best = ordered[new, 0], states
         for state in range(states):

@@ -1,18 +1,19 @@
 """CRC-aided list decoding: the likeliest path that passes the check."""
 
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ccrc_lib.decoding.across_states import tables_of
+from ccrc_lib.decoding.across_states import WIDTH, Tables, tables_of
 from ccrc_lib.decoding.exact import cycle_bounds
 from ccrc_lib.decoding.list_kernel import Problem, search_lists
 from ccrc_lib.decoding.received import as_llr, stage_rows
 from ccrc_lib.decoding.vectors import aligned
 from ccrc_lib.decoding.viterbi import decode_trusted
 from ccrc_lib.model.link import Link, require_link
+from ccrc_lib.model.trellis import Trellis
 from ccrc_lib.runtime.display import Displayed
 from ccrc_lib.runtime.errors import BudgetError, InputError, whole_number
 from ccrc_lib.runtime.jit import Array, Bits
@@ -106,20 +107,17 @@ def _check_size(link: Link, list_size: int) -> None:
 def _search(link: Link, problem: Problem, list_size: int, llr: Array) -> tuple[Bits, Array, Array]:
     """For each frame: the inputs that passed, whether any did, and the number of paths tried."""
     code, stages = link.frame.decoder_code, link.stages
-    tables = tables_of(code.trellis)
-    slots = min(
-        max(_NODES_KEPT // (stages * tables.states), 1), tables.states if problem.biting else 1
-    )
-    metrics = aligned(slots * (stages + 1) * tables.states, np.float64)
-    numbers = np.empty((slots, stages, code.trellis.states), np.uint32)
-    room = metrics.reshape(slots, stages + 1, -1), numbers
+    tables, states = _tables(code.trellis), code.trellis.states
+    slots = min(max(_NODES_KEPT // (stages * tables.states), 1), states) if problem.biting else 1
+    margins = aligned(slots * stages * tables.states, np.float64).reshape(slots, stages, -1)
+    room = margins, np.empty((slots, stages, states), np.uint32)
     words = np.empty((len(llr), stages), np.uint8)
     passed, tried = np.zeros(len(llr), bool), np.zeros(len(llr), np.int64)
     llrs = np.ascontiguousarray(stage_rows(code, llr, link.n))
     if problem.biting:
-        bounds = cycle_bounds(code.trellis, llrs).reshape(len(llr), -1, tables.zero_states).min(2)
+        bounds = cycle_bounds(code.trellis, llrs).reshape(len(llr), states, -1).min(axis=2)
     else:
-        bounds = np.zeros((len(llr), 1 if code.tail else code.trellis.states))
+        bounds = np.zeros((len(llr), 1 if code.tail else states))
     steps = search_lists(tables, problem, (llrs, bounds), room, (words, passed, tried))
     with progress("Searching lists", len(llr)) as advance:
         for finished in steps:
@@ -132,6 +130,14 @@ def _search(link: Link, problem: Problem, list_size: int, llr: Array) -> tuple[B
     return words[:, : link.n], passed, tried
 
 
+@lru_cache(maxsize=16)
+def _tables(trellis: Trellis) -> Tables:
+    """A small trellis is repeated to fill two vectors. Every copy has the same margins."""
+    size = max(4 * WIDTH, 2 * trellis.states)
+    labels, inputs = np.resize(trellis.labels, size), np.resize(trellis.inputs, size)
+    return tables_of(replace(trellis, memory=size.bit_length() - 2, labels=labels, inputs=inputs))
+
+
 def _problem(link: Link, list_size: int) -> Problem:
     trellis = link.frame.decoder_code.trellis
     syndromes = link.frame.syndromes([link.crc.koopman if link.crc else 0])[0]
@@ -139,4 +145,4 @@ def _problem(link: Link, list_size: int) -> Problem:
     valid = np.flatnonzero(link.inputs(np.zeros(link.k, np.uint8)))
     check = syndromes, np.bitwise_xor.reduce(syndromes[valid])
     biting = trellis.termination == "tail-biting"
-    return Problem(trellis.labels, trellis.inputs, *check, biting, min(list_size, MAX_PATHS))
+    return Problem(trellis.inputs, *check, biting, min(list_size, MAX_PATHS))

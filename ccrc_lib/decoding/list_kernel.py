@@ -19,7 +19,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccrc_lib.decoding.across_states import Tables, every_metric
+from ccrc_lib.decoding.across_states import Tables, record_margins
+from ccrc_lib.decoding.vectors import aligned
 from ccrc_lib.runtime.jit import Array, Bits, Floats, kernel
 
 # In place of a parent: the best path into an end state, and a mere bound on its cost.
@@ -30,7 +31,6 @@ _WORK_PER_STEP = 1 << 24
 class Problem(NamedTuple):
     """What the frames share. A path passes if its inputs' `syndromes` XOR to `target`."""
 
-    labels: Array
     inputs: Bits
     syndromes: Array
     target: np.uint64
@@ -38,29 +38,15 @@ class Problem(NamedTuple):
     list_size: int
 
 
-class Node(NamedTuple):
-    """A state after `stage`. `before` and `lower` number other nodes of its survivor."""
-
-    gap: float
-    stage: int
-    lower: int
-    """The nearest with a gap that is no larger."""
-    before: int
-    branch: int
-    """The one that won."""
-    start: int
-    syndrome: np.uint64
-
-
-class Path(NamedTuple):
-    """As `parent` after `stage`, then the branch that lost at node `turn`, then node `rest`."""
-
-    cost: float
-    parent: int
-    stage: int
-    turn: int
-    rest: int
-    syndrome: np.uint64
+# A state after `stage` in the trellis of `start`, and the `branch` that won there. `before` numbers
+# the previous node of its survivor, and `lower` the nearest one whose gap is no larger.
+_LINKS = [(name, "i4") for name in ("start", "stage", "branch", "before", "lower")]
+_NODE = np.dtype([("gap", "f8"), ("syndrome", "u8"), *_LINKS], align=True)
+# As `parent` after the stage of node `turn`, the branch that lost there, and node `rest`'s survivor.
+_PATH = np.dtype(
+    [("cost", "f8"), ("syndrome", "u8"), ("parent", "i4"), ("turn", "i4"), ("rest", "i4")],
+    align=True,
+)
 
 
 @kernel
@@ -74,128 +60,105 @@ def search_lists(
     """Fill `results` (word, passed, tried) for each frame, pausing to yield the frames finished.
 
     `frames` holds the LLRs, and a lower bound on the cost of each allowed end state. `room` takes
-    the metrics and node numbers of some start states' trellises; one displaced is solved again.
+    the margins and node numbers of some start states' trellises; one displaced is solved again.
     """
-    (llrs, bounds), (metrics, _), (words, passed, tried) = frames, room, results
-    inputs, syndromes, target, biting, list_size = problem[1:]
-    stages, states, copies = llrs.shape[1], len(inputs) // 2, tables.zero_states
-    holds, slots = np.empty(len(metrics), np.int64), np.zeros(states, np.int64)
-    origin = Node(-1.0, -1, 0, 0, 0, 0, np.uint64(0))
-    nodes, listed = [origin], [Path(0.0, 0, 0, 0, 0, np.uint64(0))]
+    (llrs, bounds), (margins, _), (words, passed, tried) = frames, room, results
+    inputs, syndromes, target, biting, list_size = problem
+    stages, states = llrs.shape[1], len(inputs) // 2
+    metrics = aligned(2 * margins.shape[2], np.float64).reshape(2, -1)
+    holds, slots = np.empty(len(margins), np.int64), np.zeros(states, np.int64)
+    nodes, paths = np.zeros(2 * stages, _NODE), np.zeros(64, _PATH)
+    nodes[0].gap, nodes[0].stage = -1.0, -1  # Where every survivor begins.
     work = reported = 0
     for frame in range(len(llrs)):
-        del nodes[1:], listed[:]
-        holds[:], solved = -1, 0
+        holds[:], solved, known, listed = -1, 0, 1, 0
         # A path's cost, end, parent, stage and turn, then its stretch's last node and first stage.
         heap = [(bound, end, _UNSOLVED, stages, 0, 0, 0) for end, bound in enumerate(bounds[frame])]
         heapq.heapify(heap)
-        while len(heap) and heap[0][0] < np.inf and len(listed) < list_size:
+        while len(heap) and heap[0][0] < np.inf and listed < list_size:
             if work > _WORK_PER_STEP:
                 yield frame - reported
                 work, reported = 0, frame
             cost, end, parent, stage, turn, top, bottom = heapq.heappop(heap)
             start = end if biting else 0
             if holds[slots[start]] != start:
-                slots[start], solved = solved % len(metrics), solved + 1
+                slots[start], solved = solved % len(margins), solved + 1
                 holds[slots[start]] = start
-                every_metric(tables, llrs, frame, start, metrics[slots[start]])
+                for state in range(metrics.shape[1]):
+                    metrics[0, state] = 0.0 if state & states - 1 == start else np.inf
+                record_margins(tables, llrs, frame, metrics, margins, slots[start])
                 work += stages * states
             if parent == _UNSOLVED:
-                cost = _metric(metrics, slots[start], stages, end, copies)
-                heapq.heappush(heap, (cost, end, _ROOT, stages, 0, 0, 0))
+                heapq.heappush(heap, (metrics[stages & 1, end], end, _ROOT, stages, 0, 0, 0))
                 continue
+            if known + stages > len(nodes):
+                nodes = np.concatenate((nodes, nodes))
+            if listed == len(paths):
+                paths = np.concatenate((paths, paths))
             state, syndrome = end, target
             if parent != _ROOT:
                 loser = nodes[turn].branch ^ 1
-                state = loser & states - 1
-                syndrome = listed[parent].syndrome ^ nodes[turn].syndrome
+                state, syndrome = loser & states - 1, paths[parent].syndrome ^ nodes[turn].syndrome
                 syndrome ^= syndromes[stage] * inputs[loser]
-            rest = _visit(
-                problem, llrs, room, nodes, (frame, slots[start], start, stage - 1, state)
-            )
-            listed.append(Path(cost, parent, stage, turn, rest, syndrome ^ nodes[rest].syndrome))
-            if not listed[-1].syndrome:
+            where = slots[start], start, stage - 1, state
+            rest, known = _visit(problem, room, nodes, known, where)
+            path, listed, work = paths[listed], listed + 1, work + 256
+            path.cost, path.parent, path.turn, path.rest = cost, parent, turn, rest
+            path.syndrome = syndrome ^ nodes[rest].syndrome
+            if not path.syndrome:
                 passed[frame] = True
-                _write(inputs, nodes, listed, words[frame])
+                _write(inputs, nodes, paths[:listed], words[frame])
                 break
-            stretches = (
-                (len(listed) - 1, rest, 0),
-                (parent, top, stage + 1),
-                (parent, nodes[turn].before, bottom),
-            )
-            for path, last, first in stretches:
+            below = np.int64(nodes[turn].before)
+            stretches = (listed - 1, rest, 0), (parent, top, stage + 1), (parent, below, bottom)
+            for number, last, first in stretches:
                 if nodes[last].stage >= first:
-                    least = last
-                    while nodes[nodes[least].lower].stage >= first:
-                        least = nodes[least].lower
-                    cost = listed[path].cost + nodes[least].gap
-                    heapq.heappush(heap, (cost, end, path, nodes[least].stage, least, last, first))
-            work += 256
-        tried[frame] = len(listed)
+                    turn = last
+                    while nodes[nodes[turn].lower].stage >= first:
+                        turn = nodes[turn].lower
+                    cost, at = paths[number].cost + nodes[turn].gap, np.int64(nodes[turn].stage)
+                    heapq.heappush(heap, (cost, end, number, at, turn, last, first))
+        tried[frame] = listed
     yield len(llrs) - reported
 
 
 @kernel
-def _metric(metrics: Floats, slot: int, stage: int, state: int, copies: int) -> float:
-    """The least cost of a state before `stage`, over its copies in `Tables`."""
-    least = metrics[slot, stage, state * copies]
-    for copy in range(1, copies):
-        least = min(least, metrics[slot, stage, state * copies + copy])
-    return float(least)
-
-
-@kernel
 def _visit(
-    problem: Problem,
-    llrs: Floats,
-    room: tuple[Floats, Array],
-    nodes: list[Node],
-    where: tuple[int, int, int, int, int],
-) -> int:
-    """The number of a node, after adding those of its survivor that `nodes` lacks."""
-    (metrics, numbers), (frame, slot, start, stage, state) = room, where
-    states, known, before = numbers.shape[2], len(nodes), 0
-    copies = metrics.shape[2] // states
+    problem: Problem, room: tuple[Floats, Array], nodes: Array, known: int, where: tuple[int, ...]
+) -> tuple[int, int]:
+    """A node's number, and how many are known after adding those that its survivor lacked."""
+    (margins, numbers), (slot, start, stage, state) = room, where
+    inputs, syndromes = problem.inputs, problem.syndromes
+    mask, fresh, before = numbers.shape[2] - 1, known, 0
     while stage >= 0:
         # `numbers` is never cleared, so an entry counts only if its node bears it out.
         number = np.int64(numbers[slot, stage, state])
-        if number < known:
-            node = nodes[number]
-            if node.stage == stage and node.branch >> 1 == state and node.start == start:
-                before = number
-                break
-        even = odd = 0.0
-        for output in range(llrs.shape[2]):
-            llr = llrs[frame, stage, output]
-            even += max(llr * (2 * (problem.labels[2 * state] >> output & 1) - 1), 0.0)
-            odd += max(llr * (2 * (problem.labels[2 * state + 1] >> output & 1) - 1), 0.0)
-        even += _metric(metrics, slot, stage, 2 * state & states - 1, copies)
-        odd += _metric(metrics, slot, stage, 2 * state + 1 & states - 1, copies)
-        branch = 2 * state + (odd < even)
-        numbers[slot, stage, state] = len(nodes)
-        nodes.append(Node(abs(odd - even), stage, 0, 0, branch, start, np.uint64(0)))
-        stage, state = stage - 1, branch & states - 1
-    for number in range(len(nodes) - 1, known - 1, -1):
-        gap, stage, _, _, branch, _, _ = nodes[number]
-        lower = before
-        while nodes[lower].gap > gap:
+        node = nodes[number if number < known else 0]
+        if (node.stage == stage) & (node.branch >> 1 == state) & (node.start == start):
+            before = number
+            break
+        margin, numbers[slot, stage, state] = margins[slot, stage, state], fresh
+        node, branch = nodes[fresh], 2 * state + (margin < 0)
+        node.gap, node.start, node.stage, node.branch = abs(margin), start, stage, branch
+        fresh, stage, state = fresh + 1, stage - 1, branch & mask
+    for number in range(fresh - 1, known - 1, -1):
+        node, lower = nodes[number], before
+        while nodes[lower].gap > node.gap:
             lower = nodes[lower].lower
-        syndrome = nodes[before].syndrome ^ problem.syndromes[stage] * problem.inputs[branch]
-        nodes[number] = Node(gap, stage, lower, before, branch, start, syndrome)
-        before = number
-    return before
+        node.syndrome = nodes[before].syndrome ^ syndromes[node.stage] * inputs[node.branch]
+        node.lower, node.before, before = lower, before, number
+    return before, fresh
 
 
 @kernel
-def _write(inputs: Bits, nodes: list[Node], listed: list[Path], word: Bits) -> None:
-    """The last listed path's inputs, from its earliest stretch on."""
-    number, written = len(listed) - 1, 0
+def _write(inputs: Bits, nodes: Array, paths: Array, word: Bits) -> None:
+    """The inputs of the last of `paths`, from its earliest stretch on."""
+    number, written = len(paths) - 1, 0
     while number != _ROOT:
-        path = listed[number]
-        node = nodes[path.rest]
+        node, turn = nodes[paths[number].rest], nodes[paths[number].turn]
         while node.stage >= written:
             word[node.stage] = inputs[node.branch]
             node = nodes[node.before]
-        if path.parent != _ROOT:
-            word[path.stage] = inputs[nodes[path.turn].branch ^ 1]
-        number, written = path.parent, path.stage + 1
+        number, written = paths[number].parent, turn.stage + 1
+        if number != _ROOT:
+            word[turn.stage] = inputs[turn.branch ^ 1]
