@@ -1,19 +1,20 @@
 # conda env create -f environment.yml && conda activate ccrc
 # A test keeps this list equal to pyproject.toml's. It has not been solved with conda.
+# Binder reads the version of Python only after a plain "=".
 name: ccrc
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11
+  - python=3.11
   - cachetools>=5.3
-  - ipykernel>=6.29
-  - ipywidgets>=8.1
+  - ipykernel>=6.17.1,!=7.0.0
+  - ipywidgets>=7.7.1
   - jupyterlab>=4.2
   - lazy-loader>=0.4
   - matplotlib>=3.9
   - nbformat>=5.10
   - nbval>=0.11
-  - numba>=0.61
+  - numba>=0.60
   - numpy>=2.0
   - pandas>=2.2
   - papermill>=2.6

@@ -42,6 +42,7 @@ def assert_others_agree(crc, data):
     others = [Crc(width, poly, refin, init, refout, xor_out).bit_by_bit_fast]
     if width in (8, 16, 24, 32, 64) and refin == refout:
         start = (gf2.reverse(init, width) if refin else init) ^ xor_out
+        assert start == crc.checksum(b"")
         others.append(crcmod.mkCrcFun(1 << width | poly, start, refin, xor_out))
     for other in others:
         assert (other(b"123456789"), other(data)) == (check, crc.checksum(data))

@@ -136,6 +136,16 @@ def test_frames_are_the_bits_on_the_air(shared):
         assert on_the_air(row).tolist() == as_bits(row["sent"])[skipped:].tolist(), row["system"]
 
 
+def test_spectra_match_the_reference(shared):
+    for row in reference(shared, "frame_spectra"):
+        part = {"part": int(row["counted"].split()[4])} if row["system"] == "DAB FIB" else {}
+        link = link_of(row, row["k"], **part)
+        # The far ends of the longer spectra take seconds each.
+        counts = {int(d): count for d, count in row["spectrum"].items() if count < 1000}
+        assert link.sent_bits == row["n"]
+        assert cc.undetected_spectrum(link, max(counts)).counts == counts, row["system"]
+
+
 def test_a_streams_link_gives_a_message_apart_from_the_state_before_it(shared):
     for row in reference(shared, "frame_vectors"):
         if row["system"] in ("SBAS L1", "GPS CNAV"):

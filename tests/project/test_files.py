@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 import yaml
+from packaging.requirements import Requirement
 
 ROOT = Path(__file__).parents[2]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
@@ -16,8 +17,15 @@ MACHINE_PATH = re.compile(
 
 def test_conda_environment_has_the_projects_requirements():
     listed = yaml.safe_load((ROOT / "environment.yml").read_text("utf-8"))["dependencies"]
-    expected = [f"python{PROJECT['requires-python']}", *PROJECT["dependencies"]]
+    expected = [f"python{PROJECT['requires-python'].removeprefix('>')}", *PROJECT["dependencies"]]
     assert listed == [*expected, "pip", {"pip": ["--editable ."]}]
+
+
+def test_requirements_admit_colabs_packages_and_not_the_broken_kernel():
+    allowed = {each.name: each.specifier for each in map(Requirement, PROJECT["dependencies"])}
+    colab = {"ipykernel": "6.17.1", "ipywidgets": "7.7.1", "numba": "0.60.0", "numpy": "2.0.2"}
+    assert all(version in allowed[name] for name, version in colab.items())
+    assert "7.0.0" not in allowed["ipykernel"]
 
 
 def test_citation_is_of_this_version():
