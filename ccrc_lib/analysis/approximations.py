@@ -12,7 +12,7 @@ from ccrc_lib.model.channel import pairwise_error
 from ccrc_lib.model.crc import CRC
 from ccrc_lib.model.link import Link
 from ccrc_lib.model.modulation import BITS_PER_SYMBOL
-from ccrc_lib.runtime.errors import one_of, whole_number
+from ccrc_lib.runtime.errors import InputError, one_of, whole_number
 from ccrc_lib.runtime.jit import Floats
 
 
@@ -25,6 +25,7 @@ def feedforward_link(link: Link) -> Link:
     >>> print(feedforward_link(Link(ConvCode("7,5", feedback="7"), "x^3+1", k=10)))
     (7,5), CRC x+1, k = 12
     """
+    _require_plain(link)
     if link.crc is None or link.code.feedback is None:
         return Link(link.code.replace(feedback=None), link.crc, link.k)
     rest = gf2.divide(link.crc.full, gf2.gcd(link.crc.full, link.code.feedback))[0]
@@ -50,6 +51,7 @@ def tail_by_subtraction(link: Link, max_distance: int, snr_db: ArrayLike) -> Flo
     Do not rely on it. It is infinite at low SNR, and at high SNR the subtraction leaves only
     rounding noise. `undetected_bound` has a tail with neither fault.
     """
+    _require_plain(link)
     events = event_spectrum(link.code, max_distance).counts
     series = np.array([1.0] + [events.get(d, 0) for d in range(1, max_distance + 1)])
     head = np.ones(1)
@@ -101,3 +103,11 @@ def symmetric_channel_undetected(crc: CRC, k: int, crossover: float) -> float:
         clean *= 1 - crossover
         power = gf2.remainder(power << 1, crc.full)
     return float(damaged[0])
+
+
+def _require_plain(link: Link) -> None:
+    if link.code.inputs > 1 or not link.frame.is_plain:
+        raise InputError(
+            f"the paper's short cuts are for a plain frame and a code with one input, not {link}: "
+            "use undetected_spectrum or undetected_bound"
+        )

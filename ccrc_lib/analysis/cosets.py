@@ -81,10 +81,11 @@ def double_errors(
     it had the least length, ν + 1, which overcounts: this is the paper's looser bound.
     """
     code, crc = link.code, link.crc
-    if crc is None or code.puncture or code.feedback or code.termination != "zero":
+    plain_code = not (code.serial.puncture or code.feedback) and code.termination == "zero"
+    if crc is None or not plain_code or not link.frame.is_plain:
         raise InputError(
-            "double_errors needs a CRC and an unpunctured feedforward code with a zero tail: "
-            "for other links use undetected_spectrum(link).shapes"
+            "double_errors needs a CRC, a plain frame and an unpunctured feedforward code with one "
+            "input and a zero tail: for other links use undetected_spectrum(link).shapes"
         )
     counts: Counter[int] = Counter()
     tests = 0

@@ -1,4 +1,7 @@
-"""The transfer function T(D, L, N): one term D^distance L^length N^(bit errors) per error event."""
+"""The transfer function T(D, L, N): one term D^distance L^length N^(bit errors) per error event.
+
+The length is in steps, whatever the number of inputs.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ccrc_lib.counting.events import require_countable
+from ccrc_lib.counting.events import require_finite, resting_states
 from ccrc_lib.model.code import ConvCode, as_code
 from ccrc_lib.runtime.display import Displayed
 from ccrc_lib.runtime.errors import InputError, whole_number
@@ -66,8 +69,8 @@ def transfer_function(code: ConvCode | str) -> TransferFunction:
     size = _nodes(code, MAX_SYMBOLIC_NODES)
     ring, d, length, n = sympy.ring("D L N", sympy.ZZ)
     rows = [[ring.zero] * size for _ in range(size)]
-    for source, target, weight, bit in _branches(code):
-        rows[target][source] += d**weight * n**bit
+    for source, target, weight, bits in _branches(code):
+        rows[target][source] += d**weight * n**bits
     gains = DomainMatrix(rows, (size, size), ring.to_domain()).to_sparse()
     whole, inner = (
         ring.add(*(c * length**power for power, c in enumerate(matrix.charpoly())))
@@ -95,11 +98,11 @@ def state_equations(code: ConvCode | str) -> list[Any]:
     unknowns = [
         sympy.Symbol(f"X_{state:0{code.memory}b}" + (f"^({phase})" if code.puncture else ""))
         for phase in range(code.period)
-        for state in range(1, code.trellis.states)
+        for state in range(1, 1 << code.memory)
     ]
     sums = [0] * size
-    for source, target, weight, bit in _branches(code):
-        sums[target] += d**weight * length * n**bit * [1, *unknowns][source]
+    for source, target, weight, bits in _branches(code):
+        sums[target] += d**weight * length * n**bits * [1, *unknowns][source]
     return [*map(sympy.Eq, [*unknowns, total], [*sums[1:], sums[0]])]
 
 
@@ -129,18 +132,22 @@ def _nodes(code: ConvCode, most: int) -> int:
             f"{code} has {size} state equations, above the limit of {most}: use a code of less "
             "memory, or event_spectrum for the first terms"
         )
-    require_countable(code)
+    require_finite(code)
     return size
 
 
 def _branches(code: ConvCode) -> Iterator[tuple[int, int, int, int]]:
-    """(source, target, weight, message bit), with the zero state of every phase as node 0."""
-    trellis = code.trellis
-
-    def node(phase: int, state: int) -> int:
-        return phase % code.period * (trellis.states - 1) + state if state else 0
-
-    for phase in range(code.period):
-        for branch in range(1, 2 * trellis.states):
-            source, target = node(phase, branch % trellis.states), node(phase + 1, branch >> 1)
-            yield source, target, int(trellis.weights[phase, branch]), int(trellis.inputs[branch])
+    """(source, target, weight, message bits set), with every end of an event as node 0."""
+    machine, resting = code.machine, resting_states(code)
+    numbers = np.arange(code.period)[:, None] * (machine.states - 1) + np.arange(machine.states)
+    node = np.where(resting, 0, numbers).tolist()
+    for phase, branch in np.ndindex(machine.weights.shape):
+        state, after = branch % machine.states, machine.following[branch]
+        if node[phase][state] or (branch and not state):
+            weight, bits = int(machine.weights[phase, branch]), int(machine.inputs[branch])
+            yield (
+                node[phase][state],
+                node[(phase + 1) % code.period][after],
+                weight,
+                bits.bit_count(),
+            )

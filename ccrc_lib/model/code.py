@@ -19,7 +19,7 @@ from ccrc_lib.model.named_codes import NAMED_CODES, NamedCode
 from ccrc_lib.model.puncture_text import Pattern, parse_invert, parse_puncture
 from ccrc_lib.model.registers import Register, merged
 from ccrc_lib.model.text import is_blank
-from ccrc_lib.model.trellis import Trellis, tap_outputs
+from ccrc_lib.model.trellis import Trellis, build_trellis
 from ccrc_lib.runtime.display import Displayed
 from ccrc_lib.runtime.errors import InputError, one_of, quoted, squashed, whole_number
 from ccrc_lib.runtime.jit import Array, Bits
@@ -78,29 +78,41 @@ class ConvCode(Displayed):
             generators, notation = named.generators, "matlab"
         if termination in (None, ""):
             termination = named.termination if named else "zero"
-        termination = one_of(termination, "termination", TERMINATIONS)
         registers = code_text.parse_registers(generators, feedback, notation)
-        _check(registers, termination)
-        pattern = parse_puncture(puncture, registers[0].taps)
+        vars(self).update(vars(self.from_registers(registers, puncture, invert, termination)))
         if named and is_blank(invert):
-            punctures = pattern and not all(map(all, pattern))
-            invert = None if punctures and named.plain_if_punctured else named.invert
-            vars(self)["_name"] = named.plain_if_punctured and name
-        self._fill(registers, pattern, parse_invert(invert, len(registers[0].taps)), termination)
+            plain = named.plain_if_punctured and not np.all(self.puncture or 1)
+            vars(self).update(
+                invert=parse_invert(None if plain else named.invert, self.outputs),
+                _name=named.plain_if_punctured and name,
+            )
+        _question_unused_cells(registers)
 
-    def _fill(
-        self, rows: list[Register], pattern: Pattern | None, invert: tuple[int, ...], ending: str
-    ) -> None:
-        taps, loops = zip(*rows, strict=True)
-        implied = all(row.loop == 1 << row.memory <= max(row.taps) for row in rows)
-        vars(self).update(
-            generators=taps if len(rows) > 1 else taps[0],
-            puncture=pattern,
-            feedback=None if implied else loops if len(rows) > 1 else loops[0],
-            invert=invert,
-            termination=ending,
-            registers=tuple(rows),
+    @classmethod
+    def from_registers(
+        cls,
+        registers: Sequence[Register],
+        puncture: object = None,
+        invert: object = None,
+        termination: str | None = None,
+    ) -> "ConvCode":
+        """The code of these registers, with no question about what was meant."""
+        termination = one_of(
+            "zero" if termination in (None, "") else termination, "termination", TERMINATIONS
         )
+        _check(registers, termination)
+        taps, loops = zip(*registers, strict=True)
+        implied = all(row.loop == 1 << row.memory <= max(row.taps) for row in registers)
+        code = object.__new__(cls)
+        vars(code).update(
+            generators=taps if len(taps) > 1 else taps[0],
+            puncture=parse_puncture(puncture, taps[0]),
+            feedback=None if implied else loops if len(loops) > 1 else loops[0],
+            invert=parse_invert(invert, len(taps[0])),
+            termination=termination,
+            registers=tuple(registers),
+        )
+        return code
 
     @classmethod
     def from_ints(
@@ -163,6 +175,11 @@ class ConvCode(Displayed):
     def trellis(self) -> Trellis:
         """The trellis of `serial`, which has a stage for each message bit."""
         return _trellis(self.serial)
+
+    @property
+    def machine(self) -> Trellis:
+        """The trellis of the encoder as it is drawn: a stage for each step, and 2^ν states."""
+        return _trellis(self)
 
     def steps(self, length: int) -> int:
         """The steps that a message of `length` bits takes, with its tail."""
@@ -227,6 +244,9 @@ class ConvCode(Displayed):
         kept = self.arguments()
         if (name := vars(self).get("_name")) and not self.puncture and "puncture" in arguments:
             kept |= {"generators": name, "invert": ""}  # The name decides what is inverted.
+        elif set(arguments) <= {"puncture", "invert", "termination"}:
+            options = {name: getattr(self, name) for name in ("puncture", "invert", "termination")}
+            return self.from_registers(self.registers, **(options | arguments))
         return ConvCode(**(kept | arguments))
 
     def summary(self) -> dict[str, str]:
@@ -271,7 +291,7 @@ def _octal(row: object, name: str) -> str:
     return ",".join(oct(whole_number(value, name)) for value in values)
 
 
-def _check(registers: list[Register], termination: str) -> None:
+def _check(registers: Sequence[Register], termination: str) -> None:
     rows = [register.taps for register in registers]
     if not all(map(any, [*rows, *zip(*rows, strict=True)])):
         what = "a row or column of zeros" if len(rows) > 1 else "a generator of 0"
@@ -286,12 +306,16 @@ def _check(registers: list[Register], termination: str) -> None:
             "a zero tail needs the same feedback polynomial on every input, and these rows differ. "
             'Use termination="truncated" or "tail-biting", or put all rows over one denominator'
         )
-    if (cells := merged(registers)[0].memory) > MAX_MEMORY:
+    if (cells := max(merged(registers)[0].memory, memory + len(rows) - 1)) > MAX_MEMORY:
         raise InputError(
             f"these {len(rows)} inputs take {cells} cells when they share one register, as they do "
             f"here; the limit is {MAX_MEMORY}"
         )
+
+
+def _question_unused_cells(registers: Sequence[Register]) -> None:
     if any(row.memory and not any(g & 1 for g in (*row.taps, row.loop)) for row in registers):
+        rows = [register.taps for register in registers]
         warnings.warn(
             f"the last stages of ({octal_text(*rows)}) are unused, since no generator taps them. "
             f'If these are left-justified, write "left-justified:{octal_text(*rows)}".',
@@ -306,17 +330,9 @@ def _serial(code: ConvCode) -> ConvCode:
         tuple(sent * (stage == turn) for sent in row for stage in range(code.inputs))
         for row, turn in zip(code.puncture or [(1,)] * code.outputs, stages, strict=True)
     )
-    serial = object.__new__(ConvCode)
-    serial._fill([register], pattern, code.invert, code.termination)
-    return serial
+    return ConvCode.from_registers([register], pattern, code.invert, code.termination)
 
 
 @lru_cache(maxsize=32)
 def _trellis(code: ConvCode) -> Trellis:
-    labels = np.zeros(2 << code.memory, np.uint16)
-    sent = np.zeros(code.period, np.uint16)
-    for output, taps in enumerate(code.generators):
-        labels |= tap_outputs(taps, code.memory).astype(np.uint16) << output
-        sent |= np.array(code.puncture[output] if code.puncture else 1, np.uint16) << output
-    inputs = tap_outputs(code.feedback or 1 << code.memory, code.memory)
-    return Trellis(code.memory, code.outputs, code.termination, labels, inputs, sent)
+    return build_trellis(code.registers, code.puncture, code.termination)

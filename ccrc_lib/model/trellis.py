@@ -1,32 +1,39 @@
 """The one description of a code that the encoder, the decoders and the analysis share."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from ccrc_lib.model.puncture_text import Pattern
+from ccrc_lib.model.registers import Register
 from ccrc_lib.runtime.jit import Array, Bits
 
 
 @dataclass(frozen=True, eq=False)
 class Trellis:
-    """A shift register's branches, as tables.
+    """An encoder's branches, as tables. They are shared among calls, and so read-only.
 
-    A branch is `entering << memory | state`, where `entering` is the bit that enters the register
-    and is the top bit of the next state, `branch >> 1`. So the branches into state s are 2s and
-    2s + 1, and a branch leaves state `branch % states`. Feedback only changes which message bit
-    a branch stands for. A zero tail is `memory` stages with `entering` = 0.
+    A branch is `entering << memory | state`, where `entering` holds the bits that enter the
+    registers, and leaves state `branch % states`. The first register has the top bits of both.
+    Feedback only changes which message bits a branch stands for. A zero tail has `entering` = 0.
+
+    Kernels see a single register. Its entering bit is the top bit of the next state, `branch >> 1`,
+    so the branches into state s are 2s and 2s + 1.
     """
 
     memory: int
     outputs: int
     termination: str
     labels: Array
-    """uint16 (2 * states,): bit j is generator j's output, before inversion."""
+    """uint16 (branches,): bit j is output j, before inversion."""
     inputs: Bits
-    """(2 * states,): the message bit."""
+    """(branches,): the message bit, or the step's message bits with the first highest."""
     sent: Array
-    """uint16 (period,): bit j is set where generator j is sent. Stage t uses `t % period`."""
+    """uint16 (period,): bit j is set where output j is sent. Stage t uses `t % period`."""
+    cells: tuple[int, ...] = ()
+    """The length of each register, if there are several."""
 
     @property
     def states(self) -> int:
@@ -38,11 +45,50 @@ class Trellis:
 
     @cached_property
     def weights(self) -> Array:
-        """(period, 2 * states): the Hamming weight that each branch sends."""
-        return np.asarray(np.bitwise_count(self.sent[:, None] & self.labels), np.int16)
+        """(period, branches): the Hamming weight that each branch sends."""
+        return read_only(np.bitwise_count(self.sent[:, None] & self.labels).astype(np.int16))
+
+    @cached_property
+    def following(self) -> Array:
+        """(branches,): the state to which each branch leads."""
+        branches = np.arange(len(self.labels), dtype=np.int32)
+        after, registers = np.zeros_like(branches), self.cells or (self.memory,)
+        for cells, (entering, last) in zip(registers, _places(registers), strict=True):
+            held = (branches >> entering & 1) << cells | branches >> last & (1 << cells) - 1
+            after |= held >> 1 << last
+        return read_only(after)
 
 
-def tap_outputs(taps: int, memory: int) -> Bits:
-    """The output of one adder on each branch."""
-    branches = np.arange(2 << memory, dtype=np.uint32)
-    return np.asarray(np.bitwise_count(branches & np.uint32(taps)) & 1, np.uint8)
+def build_trellis(
+    registers: Sequence[Register], puncture: Pattern | None, termination: str
+) -> Trellis:
+    cells, outputs = tuple(row.memory for row in registers), len(registers[0].taps)
+    branches = np.arange(1 << len(cells) + sum(cells), dtype=np.uint32)
+
+    def adder(taps: int, row: int) -> Bits:
+        """On each branch, the sum of the tapped bits of one register."""
+        (entering, last), size = _places(cells)[row], cells[row]
+        mask = taps >> size << entering | taps % (1 << size) << last
+        return np.asarray(np.bitwise_count(branches & np.uint32(mask)) & 1, np.uint8)
+
+    labels = np.zeros(len(branches), np.uint16)
+    inputs: Array = np.zeros(len(branches), np.uint8 if len(cells) <= 8 else np.uint16)
+    for row, register in enumerate(registers):
+        inputs = inputs << 1 | adder(register.loop, row)
+        for output, taps in enumerate(register.taps):
+            labels ^= adder(taps, row).astype(np.uint16) << output
+    sent = ((1 << np.arange(outputs)) @ np.array(puncture or [[1]] * outputs)).astype(np.uint16)
+    tables = read_only(labels), read_only(inputs), read_only(sent)
+    return Trellis(sum(cells), outputs, termination, *tables, cells if len(cells) > 1 else ())
+
+
+def read_only(array: Array) -> Array:
+    """`array`, locked: a write into a cached table would corrupt every later result."""
+    array.flags.writeable = False
+    return array
+
+
+def _places(cells: tuple[int, ...]) -> list[tuple[int, int]]:
+    """For each register, where a branch holds its entering bit and its last cell."""
+    top = sum(cells) + len(cells) - 1
+    return [(top - row, sum(cells[row + 1 :])) for row in range(len(cells))]

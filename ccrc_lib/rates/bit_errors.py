@@ -5,22 +5,23 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import betainc, erfcx, ndtri
+from scipy.special import ndtri
 
 from ccrc_lib.counting.events import (
     EventSpectrum,
     event_spectrum,
     free_distance,
-    require_countable,
+    require_finite,
+    resting_states,
 )
-from ccrc_lib.model.channel import DECISIONS, pairwise_error
+from ccrc_lib.model.channel import DECISIONS, as_channel, pairwise_error
 from ccrc_lib.model.code import ConvCode, as_code
 from ccrc_lib.model.link import Link
 from ccrc_lib.model.snr import ebn0_offset_db, symbol_snr_db
 from ccrc_lib.runtime.budget import Budget
 from ccrc_lib.runtime.display import Displayed
 from ccrc_lib.runtime.errors import InputError, one_of, positive_number
-from ccrc_lib.runtime.jit import Bits, Floats, kernel
+from ccrc_lib.runtime.jit import Array, Floats, kernel
 from ccrc_lib.runtime.progress import progress
 
 _DEPTH_PAST_DFREE = 20
@@ -65,7 +66,7 @@ def bit_error_bound(
     max_distance: int | None = None,
     budget: Budget | float | None = None,
 ) -> BitErrorBound:
-    """Bound the bit error rate of an endless stream by the sum of B_d P(d) / period.
+    """Bound the bit error rate of an endless stream by the sum of B_d P(d), per message bit.
 
     B_d is `event_spectrum`'s bit weight, and P(d) the chance that a path at distance d beats the
     sent one, on BPSK or QPSK. The termination is ignored, so Eb/N0 uses the code's nominal rate;
@@ -75,7 +76,7 @@ def bit_error_bound(
     '1.9e-05'
     """
     code = as_code(code)
-    stream = Link(code.replace(termination="truncated"), None, code.period)
+    stream = Link(code.replace(termination="truncated"), None, code.serial.period)
     ebn0 = symbol_snr_db(stream, snr_db, ebn0_db) - ebn0_offset_db(stream)
     return _evaluate(_spectrum(code, max_distance, budget), ebn0, decisions)
 
@@ -97,7 +98,7 @@ def coding_gain(
     """
     code, decisions = as_code(code), one_of(decisions, "decisions", DECISIONS)
     if target is None:
-        require_countable(code)
+        require_finite(code)
         dfree = free_distance(code)
         return 10 * math.log10(code.rate * (dfree if decisions == "soft" else (dfree + 1) // 2))
     coded = required_ebn0_db(code, target, decisions=decisions, budget=budget)
@@ -148,31 +149,30 @@ def _evaluate(spectrum: EventSpectrum, ebn0_db: Floats, decisions: str) -> BitEr
     if max(spectrum.bit_weights.values(), default=0) > 1e300:
         raise InputError(f"the bit weights up to {depth} overflow a float: lower max_distance")
     distances = np.array(list(spectrum.bit_weights), int)
-    per_bit = np.array(list(spectrum.bit_weights.values()), float) / code.period
-    snr_db = ebn0_db.reshape(-1, 1) + 10 * math.log10(2 * code.rate)
-    if decisions == "soft":
-        gamma, chances = 10 ** (snr_db / 10), pairwise_error(distances, snr_db)
-        # This is Q(x) exp(x²/2) at the next distance, and it falls as x grows.
-        w, scale = np.exp(-gamma / 2), erfcx(np.sqrt((depth + 1) * gamma[:, 0] / 2)) / 2
-    else:
-        # Most of the d bits must flip, a coin settling ties: 2j are no safer than 2j - 1.
-        p, half = pairwise_error(1, snr_db), (distances + 1) // 2
-        w, scale, chances = 2 * np.sqrt(p * (1 - p)), 0.5, betainc(half, half, p)
-    totals = np.empty(len(w))
+    per_bit = np.array(list(spectrum.bit_weights.values()), float) / code.serial.period
+    channel = as_channel(ebn0_db + 10 * math.log10(2 * code.rate), decisions=decisions)
+    w, counted_as = np.exp(channel.log_w), distances
+    scale = np.exp(np.minimum(channel.log_scale(depth + 1), 0))
+    if decisions == "hard":
+        # A coin settles a tie, which makes 2j bits as safe as 2j - 1 and halves the bound W^d.
+        counted_as, scale = (distances - 1) | 1, np.array(0.5)
+    machine, totals = code.machine, np.empty(len(w))
+    tables = machine.following, np.bitwise_count(machine.inputs), resting_states(code)
     with progress("Bit error bound", len(w)) as advance:
-        for index, value in enumerate(w[:, 0]):
-            totals[index] = _bit_weight_sum(value**code.trellis.weights, code.trellis.inputs)
+        for index, value in enumerate(w):
+            totals[index] = _bit_weight_sum(value**machine.weights, *tables) / code.serial.period
             advance(1)
+    counted = per_bit @ np.exp(channel.log_pairwise(counted_as))
     # This difference loses only rounding errors of the head, which `counted` dwarfs.
-    tail = scale * np.maximum(totals / code.period - w**distances @ per_bit, 0)
-    counted, tail = (part.reshape(ebn0_db.shape)[()] for part in (chances @ per_bit, tail))
-    return BitErrorBound(code, decisions, ebn0_db, depth, counted, tail)
+    remainder = scale * np.maximum(totals - per_bit @ w ** distances[:, None], 0)
+    parts = (part.reshape(ebn0_db.shape)[()] for part in (counted, remainder))
+    return BitErrorBound(code, decisions, ebn0_db, depth, *parts)
 
 
 @kernel
-def _bit_weight_sum(gains: Floats, inputs: Bits) -> float:
+def _bit_weight_sum(gains: Floats, following: Array, ones: Array, resting: Array) -> float:
     """Over all events and start phases: the message bits set times the product of the gains."""
-    period, states = len(gains), len(inputs) // 2
+    period, states = resting.shape
     # By phase and state, over the unfinished events: the product, and that times the bits set.
     sums, total = np.zeros((2, period, states)), 0.0
     sums[0, :, 0] = 1
@@ -180,13 +180,14 @@ def _bit_weight_sum(gains: Floats, inputs: Bits) -> float:
         paths, bits, sums = sums[0], sums[1], np.zeros_like(sums)
         for phase in range(period):
             later = (phase + 1) % period
-            for branch in range(1, 2 * states):
-                state, gain = branch & states - 1, gains[phase, branch]
-                after, product = branch >> 1, paths[phase, state]
-                sums[0, later, after] += gain * product
-                sums[1, later, after] += gain * (bits[phase, state] + inputs[branch] * product)
-        total += sums[1, :, 0].sum()
-        sums[:, :, 0] = 0
+            for branch in range(1, len(following)):
+                state, after, gain = branch & states - 1, following[branch], gains[phase, branch]
+                weighted = gain * (bits[phase, state] + ones[branch] * paths[phase, state])
+                if resting[later, after]:
+                    total += weighted
+                else:
+                    sums[0, later, after] += gain * paths[phase, state]
+                    sums[1, later, after] += weighted
         unfinished = sums[1].sum()
         if unfinished <= 1e-18 * total:
             return float(total)

@@ -14,6 +14,8 @@ CODES = [
     cc.ConvCode("25,33,37"),
     cc.ConvCode("13,15", feedback="13"),
     cc.ConvCode("7,5", puncture="2/3"),
+    cc.ConvCode("3 1 3; 1 2 2"),
+    cc.ConvCode("1 1 1 1; 3 2 0 0; 0 3 2 0"),
 ]
 
 
@@ -26,7 +28,9 @@ def test_the_series_lists_the_events_that_the_search_finds(code):
         for powers, count in sympy.Poly(term, L, N).terms()
     }
     events = cc.error_events(code, depth)
-    assert expanded == Counter((e.distance, e.length, e.pattern.bit_count()) for e in events)
+    assert expanded == Counter(
+        (e.distance, e.length // code.inputs, e.pattern.bit_count()) for e in events
+    )
 
 
 @pytest.mark.parametrize("code", CODES, ids=str)

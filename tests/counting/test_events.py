@@ -1,12 +1,15 @@
 import csv
 from collections import Counter, defaultdict
+from itertools import product
 from pathlib import Path
 
 import numpy as np
+import plain_matrix
 import pytest
 
 import ccrc_lib as cc
 import plain
+from ccrc_lib.analysis.transfer import transfer_function
 from ccrc_lib.model import gf2
 
 REFERENCE = defaultdict(list)
@@ -73,3 +76,82 @@ def test_hopeless_requests_are_refused():
         cc.event_spectrum("133,171", 10**8)
     with pytest.raises(cc.BudgetError, match="would fit"):
         cc.error_events("133,171", 60)
+
+
+with (Path(__file__).parents[1] / "data/high_rate_codes.csv").open() as file:
+    HIGH_RATE = list(csv.DictReader(file))
+
+
+@pytest.mark.parametrize("row", HIGH_RATE, ids=lambda row: row["generators"])
+def test_reference_spectra_with_several_inputs(row):
+    code = cc.ConvCode(f"poly2trellis([{row['constraint_lengths']}], [{row['generators']}])")
+    spectrum = cc.event_spectrum(code, int(row["dfree"]) + 3)
+    assert spectrum.dfree == cc.free_distance(code.serial) == int(row["dfree"])
+    assert list(spectrum.counts.values()) == list(map(int, row["events"].split()))
+    assert list(spectrum.bit_weights.values()) == list(map(int, row["bit_weights"].split()))
+
+
+def silent_branches(rows, puncture):
+    """{(phase, states): [(next phase, next states, whether the message has a 1), ...]}."""
+    period, graph = len(puncture[0]) if puncture else 1, defaultdict(list)
+    every = product(*(range(1 << loop.bit_length() - 1) for _, loop in rows))
+    for states, phase, block in product(every, range(period), product((0, 1), repeat=len(rows))):
+        after, bits = plain_matrix.step(rows, states, block)
+        if not any(plain_matrix.kept(puncture, phase, bits)):
+            graph[phase, states].append((((phase + 1) % period, after), any(block)))
+    return graph
+
+
+def loops(graph):
+    """For each branch on a loop: where it starts, and whether its message has a 1."""
+    for start, branches in list(graph.items()):
+        for end, one in branches:
+            reached = [end]
+            for node in reached:
+                reached += {after for after, _ in graph[node]} - set(reached)
+            if start in reached:
+                yield start, one
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_events_with_several_inputs_match_a_plain_walk():
+    rng, kinds = np.random.default_rng(0), Counter()
+    for _ in range(150):
+        code, rows, options = plain_matrix.random_code(rng)
+        looping = list(loops(silent_branches(rows, options["puncture"])))
+        catastrophic = any(one for _, one in looping)
+        assert cc.is_catastrophic(code) == cc.is_catastrophic(code.serial) == catastrophic
+        kinds[catastrophic] += 1
+        if catastrophic or any(any(states) for (_, states), _ in looping):
+            continue
+        depth = cc.free_distance(code) + 1
+        found = list(plain_matrix.events(rows, depth, options["puncture"]))
+        events = [
+            (d, len(bits), phase, int("".join(map(str, bits)), 2)) for d, phase, bits in found
+        ]
+        assert cc.error_events(code, depth) == sorted(events)
+        spectrum = cc.event_spectrum(code, depth)
+        assert spectrum.counts == Counter(d for d, _, _ in found)
+        assert spectrum.bit_weights == Counter(d for d, _, bits in found for bit in bits if bit)
+        assert spectrum.dfree == cc.free_distance(code.serial) == min(spectrum.counts)
+    assert min(kinds[True], kinds[False]) > 40
+
+
+def test_a_systematic_code_is_not_catastrophic():
+    code, cancelled = cc.ConvCode("6,5", feedback="6"), cc.ConvCode("[1, 1+D]")
+    assert not cc.is_catastrophic(code)
+    assert cc.error_events(code, 9) == cc.error_events(cancelled, 9)
+    assert cc.free_distance(code) == 3
+    assert transfer_function(code).expression == transfer_function(cancelled).expression
+    bounds = [cc.bit_error_bound(c, ebn0_db=5, max_distance=4).upper for c in (code, cancelled)]
+    assert bounds[0] == pytest.approx(bounds[1])
+    with pytest.raises(cc.InputError, match="more states than it needs"):
+        cc.undetected_spectrum(cc.Link(code, "x+1", 8))
+
+
+def test_a_systematic_matrix_has_the_events_of_its_minimal_encoder():
+    # The rows of both satisfy the parity check (1, 1+D^2, 1+D+D^2).
+    minimal = cc.ConvCode("[1+D, D, 1+D; D, 1, 1]")
+    systematic = cc.ConvCode("[1, 0, 1/(1+D+D^2); 0, 1, (1+D^2)/(1+D+D^2)]")
+    assert not cc.is_catastrophic(systematic)
+    assert cc.event_spectrum(systematic).counts == cc.event_spectrum(minimal).counts

@@ -67,3 +67,39 @@ def test_other_values_are_not_bits(bits):
 def test_links_pickle_and_hash():
     link = cc.Link(cc.ConvCode("CCSDS", puncture="3/4"), "CRC-16/IBM-3740", k=100)
     assert {link: 1}[pickle.loads(pickle.dumps(link))] == 1
+
+
+@pytest.mark.parametrize("text", ["7,5", "3 1 3; 1 2 2"])
+@pytest.mark.parametrize("table", ["labels", "inputs", "sent", "weights", "following"])
+def test_shared_tables_are_read_only(text, table):
+    for trellis in cc.ConvCode(text).trellis, cc.ConvCode(text).machine:
+        with pytest.raises(ValueError, match="read-only"):
+            getattr(trellis, table)[0] = 1
+
+
+def bits_of(hexadecimal):
+    return np.unpackbits(np.frombuffer(bytes.fromhex(hexadecimal), np.uint8)).tolist()
+
+
+def test_punctured_ccsds_inverts_nothing():
+    plain_rate = cc.ConvCode("CCSDS", termination="truncated")
+    punctured = cc.ConvCode("CCSDS", puncture="2/3", termination="truncated")
+    assert punctured.encode(bits_of("1ACFFC1D")).tolist() == bits_of("05F5705F8515")
+    assert plain_rate.replace(puncture="2/3") == punctured
+    assert plain_rate.invert == cc.ConvCode("CCSDS", puncture="1/2").invert == (0, 1)
+    for kept in (
+        cc.ConvCode("CCSDS", puncture="7/8", invert="01"),
+        cc.ConvCode("Galileo", puncture="2/3"),
+        cc.ConvCode("171,133", invert="01").replace(puncture="2/3"),
+    ):
+        assert kept.invert == (0, 1)
+
+
+def test_a_negative_generator_is_inverted():
+    assert cc.ConvCode.from_ints(np.array([79, -109]), notation="reversed") == cc.ConvCode("CCSDS")
+    assert cc.ConvCode.from_ints([-7, 5]) == cc.ConvCode("7,5", invert="10")
+    with pytest.raises(cc.InputError, match="twice"):
+        cc.ConvCode.from_ints([-7, 5], invert="01")
+    for numbers in [79, 109], [79, -109], "79,109", "79,-109", "171,-133":
+        with pytest.raises(cc.InputError, match='notation="reversed"'):
+            cc.ConvCode(numbers)

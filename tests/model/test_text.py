@@ -65,6 +65,12 @@ def test_spellings_of_one_code(text):
         ("1+x+x^2, 1+x^2", "authors disagree"),
         ("poly2trellis(8, [133 171])", "K is 8"),
         ("poly2trellis(5, [23 35 0; 0 5 13])", "constraint length for each row"),
+        ("poly2trellis(3, {'1 + x + x^2', '1 + x^2'})", "polynomials as text"),
+        ("poly2trellis([2 2], {'x+1', 1, 'x+1'; 1, 'x', 'x'})", "polynomials as text"),
+        ("poly2trellis(3 [7 5])", "cannot read"),
+        ("[1, 1+D^2/1+D+D^2]", "with brackets"),
+        ("[1, (1+D)/0]", "divides by zero"),
+        ("[1, (1+D)/(D+D^2)]", "needs the term 1"),
         ("133,-171", "cannot read"),
         ("Galilleo", "Did you mean 'Galileo'"),
         ("", "empty"),
@@ -89,6 +95,35 @@ def test_other_libraries_notations_are_options():
         assert cc.ConvCode("554,744").memory == 8
     with pytest.warns(UserWarning, match="looks binary"):
         assert cc.ConvCode("111,101").generators == (0o111, 0o101)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "[1, (1+D^2)/(1+D+D^2)]",
+        "G(D) = (1, (1 + D²) / (1 + D + D²))",
+        "[1 (1+D)^2/(1+D+D^2)]",
+        r"\left[1, \frac{1+D^{2}}{1+D+D^2}\right]",
+    ],
+)
+def test_spellings_of_a_recursive_code(text):
+    assert cc.ConvCode(text) == cc.ConvCode("7,5", feedback="7")
+    assert cc.free_distance(text) == 5
+
+
+@pytest.mark.parametrize(
+    ("generators", "feedback"),
+    [("1, 1+D^2", "1+D+D^2"), ("1,15", "13"), ("4,5", "7"), ("4 0 5; 0 4 3", "7")],
+)
+def test_a_one_beside_a_feedback_is_questioned(generators, feedback):
+    with pytest.warns(UserWarning, match="systematic output repeats the feedback"):
+        cc.ConvCode(generators, feedback=feedback)
+
+
+def test_other_recursive_codes_are_read_in_silence():
+    assert cc.ConvCode("[1/(1+D), 1]") == cc.ConvCode("2,3", feedback="3")
+    assert cc.ConvCode("15,17", feedback="13").rate == 0.5
+    assert cc.ConvCode("[1/(1+D+D^2), (1+D^2)/(1+D+D^2)]").replace(puncture="2/3").period == 2
 
 
 def test_reversed_notation_encodes_as_komm_does():
@@ -246,6 +281,28 @@ def test_any_text_is_a_code_that_survives_printing_or_an_input_error(text, notat
 def test_any_option_survives_printing_or_is_an_input_error(name, text):
     if code := read(cc.ConvCode, "7,5", **{name: text}):
         assert_survives_printing(code)
+
+
+def test_any_damaged_spelling_survives_printing_or_is_an_input_error():
+    rng = np.random.default_rng(0)
+    sound = [
+        ("generators", "poly2trellis([3 3], [7 0 5; 0 7 6], [7 7])"),
+        ("generators", "[1, 0, (1+D^2)/(1+D+D^2); 0 1 \\frac{D}{1+D+D^2}]"),
+        ("generators", "((3, 1, 3), (1, 2, 2))"),
+        ("generators", "left-justified:[6 2 6; 2 4 4]"),
+        ("feedback", "[1+D, 1+D]"),
+        ("puncture", "P = [1 1 0; 1 0 1; 0 1 1]"),
+    ]
+    read_back = 0
+    for name, text in sound * 500:
+        letters = list(text)
+        for _ in range(rng.integers(1, 4)):
+            place = rng.integers(len(letters))
+            letters[place : place + rng.integers(3)] = rng.choice([*text, "", "9" * 30, "٣", "\n"])
+        if code := read(cc.ConvCode, **{"generators": "3 1 3; 1 2 2", name: "".join(letters)}):
+            assert_survives_printing(code)
+            read_back += 1
+    assert read_back > 200
 
 
 def test_every_kind_of_code_survives_printing():

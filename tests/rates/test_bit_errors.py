@@ -10,6 +10,7 @@ CODES = [
     cc.ConvCode("133,171", puncture="3/4"),
     cc.ConvCode("13,15", feedback="13"),
     cc.ConvCode("13,15", feedback="13", puncture="11,10"),
+    cc.ConvCode("7 1 4; 2 5 7"),
 ]
 
 
