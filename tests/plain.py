@@ -8,6 +8,7 @@ from collections import Counter
 import numpy as np
 
 import ccrc_lib as cc
+from ccrc_lib.counting.events import require_countable
 
 
 def parity(value):
@@ -129,8 +130,8 @@ def random_link(rng, max_k, max_degree, max_memory=4):
             cc.CRC.from_koopman(int(rng.integers(1 << degree - 1, 1 << degree))) if degree else None
         )
         with contextlib.suppress(cc.InputError):
-            if not cc.is_catastrophic(code):
-                return cc.Link(code, crc, k)
+            require_countable(code)
+            return cc.Link(code, crc, k)
 
 
 def random_layout(rng, max_k, max_degree, max_memory=3):
