@@ -1,4 +1,5 @@
 import numpy as np
+import plain_matrix
 import pytest
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
@@ -20,11 +21,16 @@ def texts(ax):
 
 @pytest.mark.parametrize(
     ("code", "adders"),
-    [("7,5", 3), ("133,171,165", 12), (cc.ConvCode("13,15", feedback="13"), 4)],
+    [
+        ("7,5", 3),
+        ("133,171,165", 12),
+        (cc.ConvCode("13,15", feedback="13"), 4),
+        ("23 35 0; 0 5 13", 9),
+    ],
 )
 def test_the_encoder_has_a_cell_per_delay_and_an_adder_per_sum(ax, code, adders):
     encoder_diagram(code, ax)
-    assert texts(ax).count("$D$") == cc.Link(code, k=1).code.memory
+    assert texts(ax).count("$D$") == cc.Link(code, k=2).code.memory
     assert sum(isinstance(patch, Circle) for patch in ax.patches) == adders
 
 
@@ -70,6 +76,30 @@ def test_the_trellis_holds_the_codes_paths_and_spells_a_highlighted_one(ax, seed
     spelt = "".join(texts(ax)).replace("tail", "").replace("×", "")
     assert list(map(int, spelt)) == plain.encode(code, message)
     assert ax.lines[-1].get_ydata().tolist() == [0, *plain.run(code, message, 0)[0]]
+
+
+def test_states_of_two_inputs_are_those_of_two_registers(ax):
+    rows = [([3, 1, 3], 2), ([1, 2, 2], 2)]
+    expected = [
+        f"{a}{b}/" + "".join(map(str, plain_matrix.step(rows, (s, t), (a, b))[1]))
+        for s, t, a, b in plain.all_messages(4).tolist()
+    ]
+    labels = texts(state_diagram("3 1 3; 1 2 2", ax))
+    assert sorted(labels) == sorted([*expected, "00", "01", "10", "11"])
+
+
+def test_parallel_branches_share_an_arrow(ax):
+    assert "00/000\n10/111" in texts(state_diagram("1 1 1; 0 3 1", ax))
+
+
+@pytest.mark.parametrize("termination", ["zero", "truncated", "tail-biting"])
+@pytest.mark.parametrize("feedback", [None, "7"])
+def test_a_path_with_two_inputs_spells_its_codeword(ax, termination, feedback):
+    code = cc.ConvCode("7 0 5; 0 7 6", "11,11,10", feedback, termination=termination)
+    trellis_diagram(code, 8, {"sent": "10110110"}, ax=ax)
+    spelt = "".join(texts(ax)).replace("tail", "").replace("×", "")
+    assert list(map(int, spelt)) == code.encode("10110110").tolist()
+    assert len(ax.lines[-1].get_ydata()) == 5 + code.tail
 
 
 def test_a_paths_name_is_not_read_as_mathematics():

@@ -1,6 +1,7 @@
 import math
 
 import numpy as np
+import plain_matrix
 import pytest
 
 import ccrc_lib as cc
@@ -24,6 +25,25 @@ def test_the_steps_find_the_nearest_codeword(seed):
     steps = viterbi_steps(code, llr, 6)
     assert steps.metrics[-1].min() == pytest.approx(min(costs.values()))
     assert costs[tuple(steps.bits)] == pytest.approx(min(costs.values()))
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_the_steps_find_the_nearest_codeword_with_several_inputs(seed):
+    rng = np.random.default_rng(seed)
+    code, rows, options = plain_matrix.random_code(rng, ["zero", "truncated"][seed % 2])
+    if code.memory + code.inputs > 5:
+        with pytest.raises(cc.InputError, match="less one for each further input"):
+            viterbi_steps(code, np.ones(code.sent_bits(6)), 6)
+        return
+    llr = rng.normal(size=code.sent_bits(6))
+    costs = {
+        tuple(m): abs(llr)[np.array(plain_matrix.encode(rows, m, **options)) != (llr < 0)].sum()
+        for m in plain.all_messages(6)
+    }
+    steps = viterbi_steps(code, llr, 6)
+    assert [steps.metrics[-1].min(), costs[tuple(steps.bits)]] == pytest.approx(
+        [min(costs.values())] * 2
+    )
 
 
 def test_the_picture_shows_the_metrics_up_to_its_stage():

@@ -2,16 +2,19 @@
 
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from numpy.typing import ArrayLike
 
+from ccrc_lib.model.bits import as_bits
 from ccrc_lib.model.code import ConvCode, as_code
 from ccrc_lib.runtime.errors import InputError
+from ccrc_lib.runtime.jit import Array
 from ccrc_lib.views.style import new_figure
 
 INK = "0.15"
-DASHES = ("-", "--")
-"""The line of a branch, by its message bit."""
+_DASHES = ("-", "--", ":", "-.")
 ON_WHITE: dict[str, Any] = {
     "ha": "center",
     "va": "center",
@@ -22,10 +25,11 @@ ON_WHITE: dict[str, Any] = {
 
 def small_code(code: ConvCode | str, diagram: str, max_memory: int) -> ConvCode:
     code = as_code(code)
-    if code.memory > max_memory:
+    if code.memory + code.inputs - 1 > max_memory:
+        fewer = ", less one for each further input" if code.inputs > 1 else ""
         raise InputError(
-            f"the {diagram} diagram is legible up to memory {max_memory}, and {code} has memory "
-            f'{code.memory}. Draw a smaller code, such as "7,5"'
+            f"the {diagram} diagram is legible up to memory {max_memory}{fewer}, and {code} has "
+            f'memory {code.memory}. Draw a smaller code, such as "7,5" or "3 1 3; 1 2 2"'
         )
     return code
 
@@ -36,22 +40,52 @@ def canvas(ax: Axes | None, width: float, height: float) -> Axes:
 
 
 def state_text(code: ConvCode, state: int) -> str:
-    """The register's cells, newest bit first."""
+    """The cells of each register in turn, newest bit first."""
     return f"{state:0{code.memory}b}"
+
+
+def input_text(code: ConvCode, branch: int) -> str:
+    return f"{code.machine.inputs[branch]:0{code.inputs}b}"
 
 
 def output_text(code: ConvCode, branch: int, stage: int) -> str:
     """The bits that a branch sends at a stage, with × for a punctured one."""
-    label, sent = code.trellis.labels[branch], code.trellis.sent[stage % code.period]
+    label, sent = code.machine.labels[branch], code.machine.sent[stage % code.period]
     return "".join(
         str(label >> output & 1 ^ inverted) if sent >> output & 1 else "×"
         for output, inverted in enumerate(code.invert)
     )
 
 
-def input_key(colour: str) -> list[Line2D]:
-    """Legend entries for the two kinds of branch."""
+def dash_of(code: ConvCode, branch: int) -> str:
+    """A branch's line, which tells its message bits as long as there are at most two."""
+    return _DASHES[code.machine.inputs[branch]] if code.inputs <= 2 else "-"
+
+
+def input_key(code: ConvCode, colour: str) -> list[Line2D]:
+    """Legend entries for the lines of `dash_of`."""
     return [
-        Line2D([], [], color=colour, lw=1, ls=dash, label=f"input {bit}")
-        for bit, dash in enumerate(DASHES)
+        Line2D([], [], color=colour, lw=1, ls=_DASHES[bits], label=f"input {bits:0{code.inputs}b}")
+        for bits in range(1 << code.inputs if code.inputs <= 2 else 0)
     ]
+
+
+def drawn_path(code: ConvCode, message: ArrayLike) -> Array:
+    """The branches of `code.machine` that one message takes, with its tail."""
+    machine, serial_path = code.machine, code.path(message)
+    if code.inputs == 1:
+        return serial_path
+    blocks = as_bits(message).reshape(-1, code.inputs) @ (1 << np.arange(code.inputs)[::-1])
+    starts = states = np.arange(machine.states if code.termination == "tail-biting" else 1)
+    paths = []
+    for block in [*blocks, *[None] * code.tail]:
+        entering = 0 if block is None else block ^ machine.inputs[states]
+        paths.append(entering << machine.memory | states)
+        states = machine.following[paths[-1]]
+    return np.array(paths)[:, np.argmax(states == starts)]
+
+
+def visited_states(code: ConvCode, branches: ArrayLike) -> list[int]:
+    """The states along a path, from its start. The empty path rests at zero."""
+    path = np.asarray(branches, int)
+    return [int(path[:1].sum() % code.machine.states), *code.machine.following[path].tolist()]

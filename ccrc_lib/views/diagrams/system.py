@@ -25,7 +25,7 @@ def system_diagram(link: Link) -> Axes:
     ]
     receiver = [
         ("CRC check", "divide by $p(x)$"),
-        ("Soft Viterbi\ndecoder", f"{2**link.code.memory:,} states"),
+        ("Soft Viterbi\ndecoder", f"{link.code.trellis.states:,} states"),
         ("QPSK\ndemodulator", ""),
     ]
     sent = [("$f(x)$", f"{link.k:,} bits"), ("$q(x)\\,p(x)$", f"{link.n:,} bits")]

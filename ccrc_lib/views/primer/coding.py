@@ -11,7 +11,7 @@ from ccrc_lib.model.bits import as_bits
 from ccrc_lib.model.code import ConvCode
 from ccrc_lib.runtime.errors import whole_number
 from ccrc_lib.runtime.jit import Bits
-from ccrc_lib.views.diagrams.parts import output_text, state_text
+from ccrc_lib.views.diagrams.parts import drawn_path, input_text, output_text, state_text
 
 
 def all_messages(length: int) -> Bits:
@@ -52,25 +52,26 @@ def codeword_text(code: ConvCode, message: ArrayLike) -> str:
 
 def encoding_table(code: ConvCode, message: ArrayLike) -> pd.DataFrame:
     """One row for each stage of encoding `message`."""
-    path = code.path(message).tolist()
+    path = drawn_path(code, message).tolist()
     table = _branch_table(code, enumerate(path))
     table.insert(0, "part", ["message"] * (len(path) - code.tail) + ["tail"] * code.tail)
-    return table.rename_axis("stage")
+    return table.rename_axis("stage" if code.inputs == 1 else "step")
 
 
 def transition_table(code: ConvCode) -> pd.DataFrame:
     """One row for each state and input, before any puncturing."""
-    table = _branch_table(code.replace(puncture=None), ((0, b) for b in range(2 << code.memory)))
+    branches = range(len(code.machine.labels))
+    table = _branch_table(code.replace(puncture=None), ((0, branch) for branch in branches))
     return table.sort_values(["state", "input"], ignore_index=True)
 
 
 def _branch_table(code: ConvCode, pairs: Iterable[tuple[int, int]]) -> pd.DataFrame:
     rows = [
         {
-            "state": state_text(code, branch % code.trellis.states),
-            "input": str(code.trellis.inputs[branch]),
+            "state": state_text(code, branch % code.machine.states),
+            "input": input_text(code, branch),
             "output": output_text(code, branch, stage),
-            "next state": state_text(code, branch >> 1),
+            "next state": state_text(code, code.machine.following[branch]),
         }
         for stage, branch in pairs
     ]

@@ -7,10 +7,19 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ccrc_lib.decoding.received import stage_llrs
+from ccrc_lib.model.bits import as_bits
 from ccrc_lib.model.code import ConvCode
 from ccrc_lib.runtime.errors import InputError, whole_number
 from ccrc_lib.runtime.jit import Array, Bits, Floats
-from ccrc_lib.views.diagrams.parts import INK, input_key, small_code, state_text
+from ccrc_lib.views.diagrams.parts import (
+    INK,
+    drawn_path,
+    input_key,
+    input_text,
+    small_code,
+    state_text,
+    visited_states,
+)
 from ccrc_lib.views.diagrams.trellis import draw_branches, trellis_axes
 from ccrc_lib.views.plots import Plot
 from ccrc_lib.views.primer.coding import bit_text
@@ -37,19 +46,20 @@ class ViterbiSteps:
 
     @property
     def length(self) -> int:
-        return self.stages - self.code.tail
+        return (self.stages - self.code.tail) * self.code.inputs
 
     @property
     def bits(self) -> Bits:
         """The decoded message."""
-        return self.code.trellis.inputs[self.best_path(self.stages)][: self.length]
+        text = "".join(input_text(self.code, branch) for branch in self.best_path(self.stages))
+        return as_bits(text[: self.length])
 
     def traceback(self, stage: int, state: int) -> list[int]:
         """The branches of the best path into a node."""
         branches = []
         for survivors in self.survivors[:stage][::-1]:
             branches.append(int(survivors[state]))
-            state = branches[-1] % self.code.trellis.states
+            state = branches[-1] % self.code.machine.states
         return branches[::-1]
 
     def best_path(self, stage: int) -> list[int]:
@@ -57,7 +67,7 @@ class ViterbiSteps:
 
     def table(self) -> pd.DataFrame:
         """The path metrics, with a row for each state and a column for each stage."""
-        names = [state_text(self.code, state) for state in range(self.code.trellis.states)]
+        names = [state_text(self.code, state) for state in range(self.code.machine.states)]
         reached = np.where(np.isfinite(self.metrics), self.metrics, np.nan)
         return pd.DataFrame(reached.T, pd.Index(names, name="state")).add_prefix("t = ")
 
@@ -71,21 +81,27 @@ def viterbi_steps(code: ConvCode | str, llr: ArrayLike, length: int | None = Non
     [1.0, inf, inf, inf]
     """
     code = small_code(code, "survivor", 4)
-    llrs, states = stage_llrs(code, llr, length), code.trellis.states
-    if code.termination == "tail-biting" or llrs.ndim != 2 or len(llrs) > _MOST_STAGES:
+    llrs, states = stage_llrs(code, llr, length), code.machine.states
+    if (
+        code.termination == "tail-biting"
+        or llrs.ndim != 2
+        or len(llrs) // code.inputs > _MOST_STAGES
+    ):
         raise InputError(
             f"survivors are shown for one frame of at most {_MOST_STAGES} stages that starts in "
             'state 0: use a short message, and termination "zero" or "truncated"'
         )
-    signs = 1.0 - 2 * (code.trellis.labels[:, None] >> np.arange(code.outputs) & 1)
+    llrs = np.add.reduceat(llrs, range(0, len(llrs), code.inputs))[: len(llrs) // code.inputs]
+    arriving = np.argsort(code.machine.following, kind="stable").reshape(states, -1)
+    signs = 1.0 - 2 * (code.machine.labels[:, None] >> np.arange(code.outputs) & 1)
     metrics = np.full((len(llrs) + 1, states), np.inf)
     survivors = np.empty((len(llrs), states), int)
     metrics[0, 0] = 0
     for stage, received in enumerate(llrs):
-        added = np.tile(metrics[stage], 2) + np.maximum(0, -signs * received).sum(axis=1)
+        added = np.resize(metrics[stage], len(signs)) + np.maximum(0, -signs * received).sum(axis=1)
         if stage >= len(llrs) - code.tail:
             added[states:] = np.inf
-        survivors[stage] = 2 * np.arange(states) + (added[1::2] < added[::2])
+        survivors[stage] = arriving[np.arange(states), added[arriving].argmin(axis=1)]
         metrics[stage + 1] = added[survivors[stage]]
     return ViterbiSteps(code, np.asarray(llr, float), metrics, survivors)
 
@@ -94,7 +110,7 @@ def survivors_figure(
     steps: ViterbiSteps, stage: int | None = None, sent: ArrayLike | None = None
 ) -> Plot:
     """The survivors after `stage` stages, or all, with the path of the message `sent` behind."""
-    code, states = steps.code, steps.code.trellis.states
+    code, states = steps.code, steps.code.machine.states
     stage = steps.stages if stage is None else whole_number(stage, "stage", 0, steps.stages)
     figure, ax = new_figure(size=(min(2.6 + 0.65 * steps.stages, 11), 1.5 + 0.45 * states))
     nodes = np.argwhere(np.isfinite(steps.metrics[: stage + 1])).tolist()
@@ -102,10 +118,10 @@ def survivors_figure(
     alive = {pair for t, s in nodes if t == stage for pair in enumerate(steps.traceback(t, s))}
     draw_branches(ax, code, sorted(chosen - alive), color="0.72", linewidths=0.9)
     draw_branches(ax, code, sorted(alive), color=INK, linewidths=1.4)
-    handles = input_key(INK) + ax.plot([], [], color="0.72", lw=0.9, label="abandoned")
-    best = [0, *(branch >> 1 for branch in steps.best_path(stage))]
+    handles = input_key(code, INK) + ax.plot([], [], color="0.72", lw=0.9, label="abandoned")
+    best = visited_states(code, steps.best_path(stage))
     if sent is not None:
-        truth = [0, *code.path(sent) >> 1]
+        truth = visited_states(code, drawn_path(code, sent))
         handles += ax.plot(truth, color=SKY, lw=10, alpha=0.5, zorder=0.5, label="sent")
         handles[-1].set_solid_capstyle("butt")
     name = "decoded" if stage == steps.stages else "best so far"
@@ -118,7 +134,7 @@ def survivors_figure(
     trellis_axes(ax, code, steps.length)
     ax.set(ylim=(states - 0.55, -0.7), xlabel="Stage, and what was received")
     ax.set_xticks(np.arange(steps.stages) + 0.5, _received_texts(steps), minor=True, color=BLUE)
-    figure.legend(handles=handles, loc="outside upper center", ncols=5)
+    figure.legend(handles=handles, loc="outside upper center", ncols=5 if code.inputs == 1 else 4)
     return Plot(figure, steps.table().iloc[:, : stage + 1])
 
 
