@@ -97,8 +97,12 @@ def bound_by(
     kind: str,
     max_distance: int | None = None,
     remainder: str = "inner",
+    patience: float = 1.0,
 ) -> UndetectedBound:
-    """Count to `max_distance`, or as deep as the channel's points need, and `evaluate`."""
+    """Count to `max_distance`, or as deep as the channel's points need, and `evaluate`.
+
+    `patience` scales the time that counting may take for the sake of a smaller remainder.
+    """
     link = counting.link
 
     def cost(depth: int) -> Cost:
@@ -108,7 +112,7 @@ def bound_by(
     counting.budget.require(f"bounding {link}", "max_distance", depth, cost)
     spectrum = spectrum_to(counting, depth)
     if max_distance is None:
-        spectrum = _deepen(counting, spectrum, channel, kind, remainder)
+        spectrum = _deepen(counting, spectrum, channel, kind, remainder, patience)
     return evaluate(spectrum, channel, kind, remainder)
 
 
@@ -160,12 +164,18 @@ def bound_terms(spectrum: UndetectedSpectrum, kind: str) -> Mapping[Shape, int]:
 
 
 def _deepen(
-    counting: Counting, spectrum: UndetectedSpectrum, channel: Channel, kind: str, remainder: str
+    counting: Counting,
+    spectrum: UndetectedSpectrum,
+    channel: Channel,
+    kind: str,
+    remainder: str,
+    patience: float,
 ) -> UndetectedSpectrum:
     """Count on until the remainder is a small share of the counted part, while that is cheap."""
     link, allowed = counting.link, counting.budget.for_refinement()
     least = spectrum.max_distance
-    deepest = allowed.largest(counting.cost, least, greatest_useful_depth(link))
+    for_counting = replace(allowed, seconds=patience * allowed.seconds)
+    deepest = for_counting.largest(counting.cost, least, greatest_useful_depth(link))
     for_the_rest = replace(allowed, seconds=5 * allowed.seconds)
     deepest = for_the_rest.largest(lambda d: inner_cost(link, d, len(channel)), least, deepest)
     inner = inner_spectrum(link, deepest, channel)

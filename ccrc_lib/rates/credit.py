@@ -40,13 +40,13 @@ class Credit(NamedTuple):
 
 def expected_credit(link: Link, inner: InnerSpectrum, logs: Floats, budget: Budget) -> Floats:
     """About what `credit` would make of these logs of the inner code's remainder."""
-    if _affordable_checks(link, budget) < link.frame.checks:
+    if affordable_checks(link, budget) < link.frame.checks:
         return logs  # A subset of the checks still gains from every further distance counted.
     allowance = inner.log_remainder(-1) + math.log(_rounding(link))
     return np.asarray(np.logaddexp(logs - link.m * math.log(2), allowance))
 
 
-def _affordable_checks(link: Link, budget: Budget) -> int:
+def affordable_checks(link: Link, budget: Budget) -> int:
     """How many of the checks a sum without buckets can take."""
     frame, seconds = link.frame, budget.for_refinement().seconds
     passes = seconds / _pass_seconds(link)
@@ -73,7 +73,7 @@ def credit(
     A sum of positive terms is log-convex in (log c, log W), so where passes are dear a few points
     are computed, and the chords between them bound the others.
     """
-    channel, checks = inner.channel, _affordable_checks(link, budget)
+    channel, checks = inner.channel, affordable_checks(link, budget)
     log_w, old = channel.log_w, inner.log_remainder(depth)
     logs, shares = np.full(len(channel), np.inf), np.full(len(channel), np.nan)
     least = inner.next_distance(-1 if by_event else depth)
@@ -84,7 +84,7 @@ def credit(
     whole = checks == link.frame.checks
     # The signs cancel only to the rounding of the lightest codewords, unless buckets hold those.
     helps = old > inner.log_remainder(-1) + math.log(_rounding(link)) if whole else old > -600
-    points = np.flatnonzero(helps) if checks else []
+    points = np.flatnonzero(helps & (checks > 0))
     sums = [_inner_sum(link, log_w[i], log_c[i]) for i in points]
     points = np.array(
         [i for i, s in zip(points, sums, strict=True) if s < 2.0 ** (checks + 4)], int
@@ -140,12 +140,12 @@ def _inner_sum(link: Link, log_w: float, log_c: float) -> float:
 
 @lru_cache(maxsize=256)
 def _passing_sum(link: Link, log_w: float, log_c: float, checks: int) -> float:
-    """The sum of c^events W^distance over the harmful codewords that pass the first `checks`."""
-    frame, syndromes = link.frame, _entering_syndromes(link)
+    """The sum of c^events W^distance over the harmful codewords that pass so many `checks`."""
+    frame, syndromes = link.frame, _entering_syndromes(link, checks)
     total = _signed_sum(link, frame.weights, log_w, log_c, syndromes, checks)
     if frame.covered:  # The CRC's own checks see nothing of a harmless error.
-        others, count = syndromes >> np.uint64(link.m), max(0, checks - link.m)
-        total -= _signed_sum(link, frame.harmless_weights, log_w, log_c, others, count)
+        needed = checks if frame.checks > link.m else 0
+        total -= _signed_sum(link, frame.harmless_weights, log_w, log_c, syndromes, needed)
     return total
 
 
@@ -171,7 +171,7 @@ def _heavy_sum(link: Link, depth: int, log_w: float, log_c: float, checks: int) 
     """The same sum over the codewords beyond `depth` alone, by a bucket for each lighter weight."""
     levels = min(depth, link.sent_bits) + 1
     walk = Pass.over(link.frame, levels, np.array([log_w]), math.exp(log_c))
-    syndromes, sums = _entering_syndromes(link), []
+    syndromes, sums = _entering_syndromes(link, checks), []
     for word in range(1 << checks):
         signs = 1.0 - 2 * (np.bitwise_count(syndromes & np.uint64(word)) & 1)
         sums.append(walk._replace(signs=signs).totals(origins(link.frame))[:, -1].sum())
@@ -180,15 +180,22 @@ def _heavy_sum(link: Link, depth: int, log_w: float, log_c: float, checks: int) 
 
 
 @lru_cache(maxsize=4)
-def _entering_syndromes(link: Link) -> Array:
-    """The syndrome of each bit that enters the register: with feedback it is in several inputs."""
+def _entering_syndromes(link: Link, checks: int) -> Array:
+    """The syndrome of each bit that enters the register: with feedback it is in several inputs.
+
+    A subset is made of random sums of checks, since any single one is blind to most parity bits.
+    """
     code = link.code.serial
     syndromes = link.frame.syndromes([link.crc.koopman if link.crc else 0])[0]
+    if checks < link.frame.checks:
+        sums = np.random.default_rng(0).integers(1 << 64, size=checks, dtype=np.uint64)
+        odd = np.bitwise_count(syndromes[:, None] & sums) & np.uint64(1)
+        syndromes = (odd << np.arange(checks, dtype=np.uint64)).sum(axis=1)
     feedback, entering = code.feedback or 1 << code.memory, np.zeros_like(syndromes)
     for delay in range(code.memory + 1):
         if feedback >> code.memory - delay & 1:
             entering ^= np.roll(syndromes, -delay)  # What rolls into a tail meets only zeros.
-    return entering
+    return np.asarray(entering)
 
 
 @kernel

@@ -127,7 +127,7 @@ def _advance(history: Floats, walk: Pass, start: int, stop: int) -> None:
         after[:] = 0
         sent = weights[stage % len(weights)]
         for branch in range(2 * states):
-            added = np.int64(sent[branch])
+            added = int(sent[branch])
             if added == FORBIDDEN:
                 continue
             source, target = before[branch & (states - 1)], after[branch >> 1]

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.special import logsumexp
 
 from ccrc_lib.counting.codewords import Codewords
 from ccrc_lib.counting.methods import METHODS_THAT_SEE_EVENTS, Counting
@@ -113,18 +112,17 @@ def draw_errors(
 
     The codewords stream past once. Each batch takes its binomial share of the draws that remain.
     """
-    unseen, errors = 1.0, []
+    unseen, errors, at_once = 1.0, [], frames_at_once(link)
     for batch, logs in priced:
-        if not frames or not (
-            seen := float(np.exp(logsumexp(logs) - log_total)) if len(logs) else 0
-        ):
+        seen = float(np.exp(logs - log_total).sum())
+        if not frames or not seen:
             continue
         draws = frames if seen > unseen - 1e-10 else int(rng.binomial(frames, seen / unseen))
         frames, unseen = frames - draws, unseen - seen
         odds = np.exp(logs - logs.max()).cumsum()
         for row in odds.searchsorted(odds[-1] * rng.random(draws), "right"):
             errors.append(batch.draw(row, rng)[: link.n])
-            if len(errors) == frames_at_once(link):
+            if len(errors) == at_once:
                 yield np.array(errors)
                 errors = []
     if errors:

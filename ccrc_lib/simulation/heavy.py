@@ -6,6 +6,7 @@ Elsewhere codewords are drawn from the trellis pass that bounds them, and put to
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,14 +20,19 @@ from ccrc_lib.simulation.trials import decoding_errors, frames_at_once, sent_eve
 _FLOATS_KEPT = 1 << 22
 
 
+class HeavyError(NamedTuple):
+    inputs: Array
+    """Those that are wrong."""
+    distance: int
+    events: int
+
+
 class HeavyErrors:
     """Trials at one point of a channel. `found` gathers the heavy errors that the decoder made."""
 
     def __init__(self, link: Link, channel: Channel, depth: int, rng: np.random.Generator) -> None:
         self.link, self.channel, self.depth, self.rng = link, channel, depth, rng
-        self.found: list[Array] = []
-        """The wrong inputs of each."""
-        self.distances: list[int] = []
+        self.found: list[HeavyError] = []
         inner = inner_spectrum(link, 4 * link.code.memory * link.frame.stretch, channel)
         self.log_c = float(channel.log_scale(inner.next_distance(-1))[0])
         self.walk = Pass.over(link.frame, depth + 1, channel.log_w, math.exp(self.log_c))
@@ -52,11 +58,9 @@ class HeavyErrors:
         return len(self.found) - before
 
     def _keep(self, errors: Bits) -> None:
-        distances = np.count_nonzero(sent_events(self.link, errors), axis=1) if len(errors) else []
-        for error, distance in zip(errors, distances, strict=True):
-            if distance > self.depth or not self.depth:
-                self.found.append(np.flatnonzero(error))
-                self.distances.append(int(distance))
+        for error, events in zip(errors, sent_events(self.link, errors), strict=True):
+            if (distance := int(np.count_nonzero(events))) > self.depth or not self.depth:
+                self.found.append(HeavyError(np.flatnonzero(error), distance, int(events.max())))
 
     def _draw(self, frames: int) -> Bits:
         """Errors drawn as c^events W^distance, and thinned to the product of their P(d)."""

@@ -26,7 +26,7 @@ from ccrc_lib.simulation.trials import FEWEST_FRAMES, Interval, tally_until, tri
 
 _LIGHT_SPREAD, _HEAVY_SPREAD = 0.1, 0.15
 # Counted codewords are put to trial while about one trial in this many can be expected to hit.
-_TRIALS_A_HIT = 40
+_TRIALS_A_HIT = 15
 
 
 def true_rates(
@@ -43,7 +43,14 @@ def true_rates(
         for index, (snr_db, remainder, upper) in enumerate(points):
             channel, rng = bound.channel.at(snr_db), np.random.default_rng(seed)
             depth = _split(bound, channel, frame_error_rates[index])
-            light = _light(link, batches, depth, channel, most, rng)
+            # Heavy errors alone pass at about this rate or more, so finer detail would be lost.
+            negligible = (
+                0.15
+                * shares.law
+                * frame_error_rates[index] ** 2
+                * (frame_error_rates[index] > 0.03)
+            )
+            light = _light(link, batches, depth, channel, negligible, most, rng)
             if depth < spectrum.max_distance:
                 remainder = upper
             heavy = Interval(0, 0, remainder)
@@ -77,6 +84,7 @@ def _light(
     batches: Sequence[Codewords],
     depth: int,
     channel: Channel,
+    negligible: float,
     most: int,
     rng: np.random.Generator,
 ) -> Interval:
@@ -92,7 +100,7 @@ def _light(
         drawn = draw_errors(link, priced, log_total, frames, rng)
         return sum(int(wins(link, channel, errors, rng).sum()) for errors in drawn)
 
-    return tally_until(hits, log_total, most // 4, _LIGHT_SPREAD).interval
+    return tally_until(hits, log_total, most // 4, _LIGHT_SPREAD, negligible).interval
 
 
 def _heavy(
@@ -104,12 +112,12 @@ def _heavy(
     most: int,
     rng: np.random.Generator,
 ) -> Interval:
-    trials = HeavyErrors(shares.link, channel, shares.first_depth(depth, by_passes), rng)
+    trials = HeavyErrors(shares.link, channel, shares.caught_up_to(depth, by_passes), rng)
     if trials.log_total == -math.inf:
         return Interval(0, 0, shares.stray(channel, by_passes))
     negligible = 0.1 * light / max(shares.law, np.nan_to_num(by_passes))
     tally = tally_until(trials.hits, trials.log_total, most, _HEAVY_SPREAD, negligible)
-    chance, share = tally.interval, shares.among(trials, by_passes)
+    chance, share = tally.interval, shares.among(trials.found, by_passes, trials.is_plain)
     # With no hit, half of one is a fairer guess than none.
     value = (chance.value or chance.high / 8) * share.value
     high = chance.high * share.high + shares.stray(channel, by_passes)

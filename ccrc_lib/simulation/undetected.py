@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ccrc_lib.counting.methods import METHODS_THAT_SEE_EVENTS, Counting, allowed_methods
 from ccrc_lib.model.link import Link, require_link
 from ccrc_lib.rates.bounds import KINDS, REMAINDERS, UndetectedBound, bound_by, shaped
+from ccrc_lib.rates.credit import affordable_checks
 from ccrc_lib.runtime.budget import Budget, as_budget
 from ccrc_lib.runtime.display import Displayed
 from ccrc_lib.runtime.errors import one_of, whole_number
@@ -119,7 +120,9 @@ def undetected_rate(
         )
     point = snr_db, ebn0_db, frame_error_rate
     channel, shape = operating_channel(link, *point, modulation, decisions, fading)
-    bound = bound_by(counting, channel, "product", None, "crc")
+    # Where the CRC's remainder is exact, further distances would only trim `upper`.
+    patience = 1 / 3 if affordable_checks(link, counting.budget) == link.frame.checks else 1
+    bound = bound_by(counting, channel, "product", None, "crc", patience)
     frames = frame_error_rates(link, channel) if frame_error_rate is None else frame_error_rate
     frames = np.ravel(frames).astype(float)
     columns = *np.transpose(true_rates(counting, bound, frames, seed)), bound.upper, bound.snr_db

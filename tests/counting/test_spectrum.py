@@ -46,7 +46,7 @@ def test_any_split_gives_the_same_shapes(seed):
     full, depth = link.crc.full if link.crc else 1, link.sent_bits // 2
     expected = {s: n for s, n in plain.brute_force_shapes(link).items() if sum(s) <= depth}
     for split in range(1, depth + 1, 2):
-        parts = [part for group in frame_parts(link.code, link.n, False) for part in group]
+        parts = [part for group in frame_parts(link.frame, False) for part in group]
         cuts = [Cut(part, depth, split, gap_period(part, full)) for part in parts]
         assert count_shapes(batch for cut in cuts for batch in exclude(cut, full))[0] == expected
 

@@ -7,7 +7,8 @@ from scipy.stats import chisquare
 import ccrc_lib as cc
 import plain
 from ccrc_lib.counting.methods import Counting
-from ccrc_lib.simulation.conditional import draw_errors
+from ccrc_lib.model.channel import as_channel
+from ccrc_lib.simulation.conditional import draw_errors, log_odds
 
 
 @pytest.mark.parametrize("method", ["exclusion", "listing"])
@@ -19,8 +20,12 @@ def test_draws_follow_the_pairwise_error_probability(seed, method):
         tuple(message): cc.pairwise_error(sum(plain.event_distances(link.code, message)), -10)
         for message in plain.undetectable_messages(link)
     }
-    spectrum = cc.undetected_spectrum(link, link.sent_bits)
-    batches = draw_errors(Counting(link, cc.Budget(), (method,)), spectrum, 0.1, frames, rng)
+    odds = {message: 1 if odd == 0.5 else odd for message, odd in odds.items()}
+    found = Counting(link, cc.Budget(), (method,)).codewords(link.sent_bits)
+    priced = (
+        (batch, log_odds(batch, as_channel(-10), batch.distances[:, None])) for batch in found
+    )
+    batches = draw_errors(link, priced, np.log(sum(odds.values())), frames, rng)
     drawn = Counter(tuple(row) for batch in batches for row in batch)
     assert drawn.keys() <= odds.keys()
     assert drawn.total() == frames
@@ -74,7 +79,6 @@ def test_a_seed_fixes_the_estimate_whatever_the_workers():
     assert runs[0].hits == runs[1].hits
 
 
-def test_a_rate_too_small_for_a_float_is_an_upper_limit():
-    link = cc.Link("133,171", "koopman:0x8E61", 1024)
-    estimate = cc.estimate_undetected(link, snr_db=20, frames=50, max_distance=22)
-    assert estimate.value == estimate.low == 0 < estimate.high < 1e-307
+def test_a_rate_too_small_for_a_float_is_rounded_up():
+    estimate = cc.estimate_undetected(cc.Link("133,171", "full:0x33B39", 32), snr_db=20, frames=50)
+    assert estimate.low == 0 < estimate.value <= estimate.high < 1e-307
