@@ -48,7 +48,7 @@ class Counting:
     events_only: bool = False
 
     def __post_init__(self) -> None:
-        require_analysable(self.link.code.serial)
+        require_analysable(self.link.code)
 
     def groups(self, method: str = "exclusion") -> list[list[Part]]:
         if self.events_only:

@@ -87,7 +87,8 @@ class Channel:
         P(d) / W^d falls over the even d and over the odd d, so the first two decide.
         """
         first = np.array([least, least + 1])
-        return np.asarray((self.log_pairwise(first) - first[:, None] * self.log_w).max(axis=0))
+        ratios = self.log_pairwise(first) - first[:, None] * self.log_w
+        return np.asarray(np.minimum(ratios.max(axis=0), 0))
 
     def receive(self, codewords: Bits, rng: np.random.Generator) -> Array:
         """The float32 LLRs of bits (..., n), at the channel's only point."""

@@ -13,6 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ccrc_lib.model.code import ConvCode
+from ccrc_lib.model.registers import Register
+from ccrc_lib.model.trellis import read_only
 from ccrc_lib.runtime.errors import InputError, quoted, whole_number
 from ccrc_lib.runtime.jit import Array, Bits, kernel
 
@@ -74,13 +76,13 @@ class Frame:
 
     @cached_property
     def known_zeros(self) -> Array:
-        return np.flatnonzero([not bits for bits in self.order or ()])
+        return read_only(np.flatnonzero([not bits for bits in self.order or ()]))
 
     @cached_property
     def places(self) -> Array:
         """For each sent bit: stage * outputs + output."""
         places = np.flatnonzero(self.code.serial.sent_mask(self.n))
-        return places[list(self.sent)] if self.sent else places
+        return read_only(places[list(self.sent)] if self.sent else places)
 
     @cached_property
     def weights(self) -> Array:
@@ -92,7 +94,7 @@ class Frame:
         outputs = trellis.labels >> np.arange(trellis.outputs)[:, None] & 1
         weights = np.minimum(repeats.reshape(self.stages, -1) @ outputs, FORBIDDEN - 1)
         weights[np.ix_(self.known_zeros, trellis.inputs == 1)] = FORBIDDEN
-        return np.asarray(weights, np.int16)
+        return read_only(weights.astype(np.int16))
 
     @property
     def checks(self) -> int:
@@ -126,14 +128,14 @@ class Frame:
                 "order mixes covered bits into uncovered ones, so that no set of inputs stands for "
                 "them. Such a link can be simulated, but not analysed"
             )
-        return harmful
+        return read_only(harmful)
 
     @cached_property
     def harmless_weights(self) -> Array:
         """`weights` (stages, branches) for the errors that leave every covered bit right."""
         weights = np.resize(self.weights, (self.stages, self.weights.shape[1]))
         weights[np.ix_(self.harmful, self.code.trellis.inputs == 1)] = FORBIDDEN
-        return weights
+        return read_only(weights)
 
     def arrange(self, words: Bits) -> Bits:
         """Words (..., k + m), parity highest power first, as encoder inputs (..., n)."""
@@ -161,12 +163,12 @@ class Frame:
         code = self.code.serial
         if not len(self.known_zeros):
             return code
-        return ConvCode.from_ints(
-            [*code.generators, code.feedback or 1 << code.memory],
-            code.feedback,
-            puncture=code.puncture and [*code.puncture, [1] * code.period],
-            invert=[*code.invert, 0],
-            termination=code.termination,
+        (row,) = code.registers
+        return ConvCode.from_registers(
+            [Register((*row.taps, row.loop), row.loop)],
+            code.puncture and [*code.puncture, [1] * code.period],
+            [*code.invert, 0],
+            code.termination,
         )
 
     def decoder_llr(self, llr: Array) -> Array:

@@ -87,10 +87,10 @@ class Link(Displayed):
             raise InputError("covered names a bit twice: it takes indices, not a mask")
         if self.order:
             _ = self.frame.reading  # Refuses an order that loses a bit.
-        if parity is None and self.crc and self.crc.reflect_out and not self.crc.reflect_in:
+        if parity is None and self.crc and self.crc.reflect_out != self.crc.reflect_in:
             warnings.warn(
-                f"{self.crc} reflects its output and not its input, so its parity is sent last bit "
-                'first. Say parity="reversed" for that; this link has parity="plain"',
+                f"{self.crc} reflects only one of input and output, so its parity is sent last "
+                'bit first. Say parity="reversed" for that; this link has parity="plain"',
                 stacklevel=2,
             )
 

@@ -33,7 +33,7 @@ class HeavyErrors:
     def __init__(self, link: Link, channel: Channel, depth: int, rng: np.random.Generator) -> None:
         self.link, self.channel, self.depth, self.rng = link, channel, depth, rng
         self.found: list[HeavyError] = []
-        inner = inner_spectrum(link, 4 * link.code.memory * link.frame.stretch, channel)
+        inner = inner_spectrum(link, 4 * link.code.serial.memory * link.frame.stretch, channel)
         self.log_c = float(channel.log_scale(inner.next_distance(-1))[0])
         self.walk = Pass.over(link.frame, depth + 1, channel.log_w, math.exp(self.log_c))
         with np.errstate(over="ignore", divide="ignore", invalid="ignore"):

@@ -75,7 +75,7 @@ def measured_frame_errors(link: Link, channel: Channel) -> Interval:
 
 def _inner(link: Link) -> Link:
     """Links that differ only in their polynomial share their operating points."""
-    require_analysable(link.code.serial)
+    require_analysable(link.code)
     if not Budget().admits(cost := trial_cost(link, 8 * FEWEST_FRAMES)):
         request = f"measuring the frame error rate of {link}"
         raise InputError(f"{request} would take about {cost.seconds:,.0f} s: give snr_db instead")
@@ -93,7 +93,7 @@ def _measured(link: Link, channel: Channel, spread: float) -> Interval:
 def _snr_db(link: Link, channel: Channel, rate: float) -> float:
     """Solve on log(-log(1 - rate)), the log of the events in a frame, which is nearly straight."""
     wanted = math.log(-math.log1p(-rate))
-    inner = inner_spectrum(link, 8 * link.code.memory * link.frame.stretch, channel.at(0))
+    inner = inner_spectrum(link, 8 * link.code.serial.memory * link.frame.stretch, channel.at(0))
     if inner.counts[0]:
         raise InputError(
             f"two frames of {link} are sent alike, so no SNR brings its frame error rate down: "
