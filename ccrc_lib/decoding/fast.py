@@ -4,6 +4,7 @@ A frame that this cannot be trusted with goes to the exact decoder: one whose LL
 bits, whose pieces disagree where they meet, or whose path does not begin and end as it must.
 """
 
+from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
@@ -12,7 +13,6 @@ from ccrc_lib.decoding.across_frames import LANES, best_paths, butterflies_of, s
 from ccrc_lib.decoding.exact import STATES_AT_ONCE, decode_exact, progress_if
 from ccrc_lib.decoding.received import as_floats, by_stage
 from ccrc_lib.decoding.rounding import rounded
-from ccrc_lib.decoding.stream import merge_depth
 from ccrc_lib.model.code import ConvCode
 from ccrc_lib.runtime.jit import Array, Bits
 
@@ -20,6 +20,12 @@ from ccrc_lib.runtime.jit import Array, Bits
 _PIECE, _MARGIN = 24, 2
 _FEWEST_LANES = 8
 _MOST_DECISION_WORDS = 1 << 23
+
+
+@lru_cache(maxsize=64)
+def merge_depth(code: ConvCode) -> int:
+    """Stages after which survivors have all but surely merged: 4K / (1 - rate), at most 64K."""
+    return int(4 * (code.memory + 1) / max(1 - code.rate, Fraction(1, 16)))
 
 
 @lru_cache(maxsize=64)

@@ -3,10 +3,13 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ccrc_lib.decoding.mistakes import warn_if_unsigned
 from ccrc_lib.decoding.received import as_floats, as_llr, refuse_nan
 from ccrc_lib.model.bits import as_bits, as_rows
 from ccrc_lib.runtime.errors import InputError, positive_number, quoted, whole_number
-from ccrc_lib.runtime.jit import Array, Bits, kernel
+from ccrc_lib.runtime.jit import Array, kernel
+
+_MOST_BITS = 16
 
 
 def hard_llr(bits: ArrayLike) -> Array:
@@ -24,7 +27,7 @@ def quantised_llr(levels: ArrayLike, bits: int) -> Array:
     >>> quantised_llr([0, 3, 4, 7], bits=3)
     array([ 7.,  1., -1., -7.], dtype=float32)
     """
-    top = (1 << whole_number(bits, "bits", 1, 8)) - 1
+    top = (1 << whole_number(bits, "bits", 1, _MOST_BITS)) - 1
     try:
         array = np.asarray(levels)
     except ValueError:
@@ -43,27 +46,34 @@ def quantised_llr(levels: ArrayLike, bits: int) -> Array:
     return np.asarray(llr)
 
 
-def quantise(llr: ArrayLike, bits: int, limit: float | None = None) -> Bits:
+def quantise(llr: ArrayLike, bits: int, limit: float | None = None) -> Array:
     """LLRs (..., n) as the levels of a uniform quantiser over ±`limit`: see `quantised_llr`.
 
     The default limit acts as a gain control: it is each frame's mean magnitude times a factor
-    that grows with `bits`, from 1.3 at two bits to 2.7 at eight.
+    that grows with `bits`, from 1.3 at two bits to 2.7 at eight. Over eight bits, the
+    levels are uint16.
 
     >>> quantise([9.0, 0.4, -0.4, -1.5], bits=2, limit=2)
     array([0, 1, 2, 3], dtype=uint8)
     """
-    bits, array = whole_number(bits, "bits", 1, 8), as_llr(llr)
+    bits, array = whole_number(bits, "bits", 1, _MOST_BITS), as_llr(llr)
     refuse_nan(array)
     if limit is not None and np.isinf(limit := positive_number(limit, "limit")):
         raise InputError("limit must be finite: it is the LLR at the end of the range")
-    levels = _levels(as_rows(as_floats(array)), 1 << bits - 1, limit or 0.0, 0.9 + 0.22 * bits)
-    return levels.reshape(array.shape)
+    warn_if_unsigned(as_rows(array), None)
+    return quantise_trusted(as_rows(array), bits, limit).reshape(array.shape)
+
+
+def quantise_trusted(rows: Array, bits: int, limit: float | None = None) -> Array:
+    """`quantise` for LLRs (frames, n) that the library made."""
+    levels = np.empty(rows.shape, np.uint8 if bits <= 8 else np.uint16)
+    _fill_levels(as_floats(rows), 1 << bits - 1, limit or 0.0, 0.9 + 0.22 * bits, levels)
+    return levels
 
 
 @kernel
-def _levels(llr: Array, half: int, limit: float, limit_by_mean: float) -> Bits:
+def _fill_levels(llr: Array, half: int, limit: float, limit_by_mean: float, levels: Array) -> None:
     frames, size = llr.shape
-    levels = np.empty((frames, size), np.uint8)
     for frame in range(frames):
         total, known, share = 0.0, 0, 1 / size
         for i in range(size):
@@ -73,4 +83,3 @@ def _levels(llr: Array, half: int, limit: float, limit_by_mean: float) -> Bits:
         step = (limit or (total / known * size * limit_by_mean if known else 1.0)) / half
         for i in range(size):
             levels[frame, i] = min(max(half - 1 - np.floor(llr[frame, i] / step), 0), 2 * half - 1)
-    return levels

@@ -9,9 +9,11 @@ from numpy.typing import ArrayLike
 from ccrc_lib.decoding.across_states import WIDTH, Tables, tables_of
 from ccrc_lib.decoding.exact import cycle_bounds
 from ccrc_lib.decoding.list_kernel import Problem, search_lists
-from ccrc_lib.decoding.received import as_llr, stage_rows
+from ccrc_lib.decoding.mistakes import filled_gaps, warn_if_unsigned
+from ccrc_lib.decoding.received import as_llr, stage_rows, tamed
 from ccrc_lib.decoding.vectors import aligned
 from ccrc_lib.decoding.viterbi import decode_trusted
+from ccrc_lib.model.bits import as_rows
 from ccrc_lib.model.link import Link, require_link
 from ccrc_lib.model.trellis import Trellis
 from ccrc_lib.runtime.display import Displayed
@@ -69,9 +71,14 @@ def list_decode(
     link, llr = require_link(link), as_llr(llr)
     list_size = whole_number(list_size, "list_size", 1)
     _check_size(link, list_size)
-    if llr.shape[-1] != link.sent_bits:
-        raise InputError(f"this link takes {link.sent_bits} LLRs a frame, not {llr.shape[-1]}")
-    rows = link.frame.decoder_llr(llr.reshape(-1, link.sent_bits))
+    if (rows := as_rows(llr)).shape[1] != link.sent_bits:
+        advice = filled_gaps(link.code, rows) or "pass only the sent bits, along the last axis"
+        raise InputError(
+            f"this link takes {link.sent_bits} LLRs a frame, not {rows.shape[1]}: {advice}"
+        )
+    warn_if_unsigned(rows, partial(_nearest_frames, link))
+    # Certainties must be finite before the copies of a repeated bit are added up.
+    rows = link.frame.decoder_llr(tamed(rows)[0] if link.sent or link.order else rows)
     inputs, tried = best_passing(link, rows, list_size, workers)
     bits, passed = link.read(inputs.reshape(*llr.shape[:-1], link.n))
     return ListDecoded(bits, passed[()], tried.reshape(passed.shape)[()])
@@ -93,6 +100,11 @@ def best_passing(link: Link, llr: Array, list_size: int, workers: int | None) ->
                 inputs[group[success]], tried[group] = found[success], count
                 advance(len(group))
     return inputs, tried
+
+
+def _nearest_frames(link: Link, llr: Array) -> tuple[Bits, Bits]:
+    inputs, _ = best_passing(link, link.frame.decoder_llr(llr), 1, workers=1)
+    return inputs, link.frame.encode(inputs)
 
 
 def _check_size(link: Link, list_size: int) -> None:

@@ -15,7 +15,7 @@ its cost reaches the top of the heap.
 
 import heapq
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,6 +26,7 @@ from ccrc_lib.runtime.jit import Array, Bits, Floats, kernel
 # In place of a parent: the best path into an end state, and a mere bound on its cost.
 _ROOT, _UNSOLVED = -1, -2
 _WORK_PER_STEP = 1 << 24
+_wide: Any = np.int64
 
 
 class Problem(NamedTuple):
@@ -42,7 +43,7 @@ class Problem(NamedTuple):
 # the previous node of its survivor, and `lower` the nearest one whose gap is no larger.
 _LINKS = [(name, "i4") for name in ("start", "stage", "branch", "before", "lower")]
 _NODE = np.dtype([("gap", "f8"), ("syndrome", "u8"), *_LINKS], align=True)
-# As `parent` after the stage of node `turn`, the branch that lost there, and node `rest`'s survivor.
+# As `parent` after node `turn`, then the branch that lost there, and the survivor of `rest`.
 _PATH = np.dtype(
     [("cost", "f8"), ("syndrome", "u8"), ("parent", "i4"), ("turn", "i4"), ("rest", "i4")],
     align=True,
@@ -109,14 +110,14 @@ def search_lists(
                 passed[frame] = True
                 _write(inputs, nodes, paths[:listed], words[frame])
                 break
-            below = np.int64(nodes[turn].before)
+            below = _wide(nodes[turn].before)
             stretches = (listed - 1, rest, 0), (parent, top, stage + 1), (parent, below, bottom)
             for number, last, first in stretches:
                 if nodes[last].stage >= first:
                     turn = last
                     while nodes[nodes[turn].lower].stage >= first:
                         turn = nodes[turn].lower
-                    cost, at = paths[number].cost + nodes[turn].gap, np.int64(nodes[turn].stage)
+                    cost, at = paths[number].cost + nodes[turn].gap, _wide(nodes[turn].stage)
                     heapq.heappush(heap, (cost, end, number, at, turn, last, first))
         tried[frame] = listed
     yield len(llrs) - reported
@@ -132,7 +133,7 @@ def _visit(
     mask, fresh, before = numbers.shape[2] - 1, known, 0
     while stage >= 0:
         # `numbers` is never cleared, so an entry counts only if its node bears it out.
-        number = np.int64(numbers[slot, stage, state])
+        number = _wide(numbers[slot, stage, state])
         node = nodes[number if number < known else 0]
         if (node.stage == stage) & (node.branch >> 1 == state) & (node.start == start):
             before = number

@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ccrc_lib.decoding.mistakes import filled_gaps, warn
 from ccrc_lib.model.code import ConvCode
 from ccrc_lib.model.encoder import circulation_states
 from ccrc_lib.runtime.errors import InputError, quoted, whole_number
@@ -39,6 +40,25 @@ def as_floats(llr: Array) -> Array:
 def refuse_nan(llr: Array) -> None:
     if np.isnan(llr).any():
         raise InputError("llr holds NaN: write 0 for a bit about which nothing is known")
+
+
+def at_phase(code: ConvCode, phase: int) -> ConvCode:
+    """`code` with its puncturing pattern turned to begin at column `phase`."""
+    if not (phase := whole_number(phase, "phase", 0, code.period - 1)):
+        return code
+    return code.replace(puncture=np.roll(code.puncture or (), -phase, axis=1))
+
+
+def frame_length(code: ConvCode, rows: Array, length: int | None) -> int:
+    """`message_length` for a user's LLRs (frames, n), which may have their gaps filled in."""
+    mistake = "" if rows.shape[1] % code.outputs else filled_gaps(code, rows)
+    try:
+        found = message_length(code, rows.shape[1], length)
+    except InputError as error:
+        raise InputError(f"{mistake}. As it is, {error}") if mistake else error from None
+    if mistake and length is None:
+        warn(f"{mistake}. If they are true erasures, say length={found}")
+    return found
 
 
 def message_length(code: ConvCode, sent: int, length: int | None = None) -> int:
@@ -105,10 +125,20 @@ def stage_llrs(code: ConvCode, llr: ArrayLike, length: int | None = None) -> Flo
 
 def stage_rows(code: ConvCode, llr: Array, length: int) -> Floats:
     """`stage_llrs` for frames (frames, sent bits) whose type and length have been checked."""
+    return by_stage(code, tamed(llr)[0], length + code.tail)
+
+
+def tamed(llr: Array) -> tuple[Floats, bool]:
+    """Rows as float64, with huge LLRs scaled down until a sum no longer swallows the small ones.
+
+    Also whether any row needed it.
+    """
     rows = llr.astype(np.float64, order="C")
-    for row in _extreme_rows(rows):
-        rows[row] = _tamed(rows[row])
-    return by_stage(code, rows, length + code.tail)
+    for row in (extreme := _extreme_rows(rows)):
+        refuse_nan(rows[row])
+        sizes, which, counts = np.unique(abs(rows[row]), return_inverse=True, return_counts=True)
+        rows[row] = np.copysign(_close_gaps(sizes, counts)[which], rows[row])
+    return rows, len(extreme) > 0
 
 
 def by_stage(code: ConvCode, rows: Array, stages: int, first: int = 0) -> Array:
@@ -125,20 +155,16 @@ def by_stage(code: ConvCode, rows: Array, stages: int, first: int = 0) -> Array:
     return rows.reshape(len(rows), stages, code.outputs)
 
 
-def _tamed(row: Floats) -> Floats:
-    """One frame with its huge LLRs scaled down until a sum no longer swallows the small ones."""
-    refuse_nan(row)
-    sizes, which, counts = np.unique(abs(row), return_inverse=True, return_counts=True)
-    return np.asarray(np.copysign(_close_gaps(sizes, counts)[which], row))
-
-
 @kernel
 def _close_gaps(sizes: Floats, counts: Array) -> Floats:
     """Ascending `sizes` in their old ratios, except where one dwarfs the sum of those before."""
-    closed, total = np.zeros(len(sizes)), 0.0
+    closed, total, gaps = np.zeros(len(sizes)), 0.0, 0
+    for i in range(1, len(sizes)):
+        gaps += 0 < sizes[i - 1] < sizes[i] / _CERTAIN
+    certain = _CERTAIN ** (1 / max(gaps, 1))  # Several gaps must share the digits of a float.
     for i in range(len(sizes)):
         if total:
-            closed[i] = min(sizes[i] / sizes[i - 1] * closed[i - 1], _CERTAIN * total, 1e280)
+            closed[i] = min(sizes[i] / sizes[i - 1] * closed[i - 1], certain * total, 1e280)
         elif sizes[i]:
             closed[i] = 1e-100
         total += closed[i] * counts[i]

@@ -1,35 +1,33 @@
 """Decode an endless stream with a fixed delay."""
 
 from bisect import bisect_left, bisect_right
-from fractions import Fraction
-from functools import lru_cache
+from functools import partial
 from itertools import accumulate
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ccrc_lib.decoding.across_states import WIDTH, follow, tables_of, trace_back
+from ccrc_lib.decoding.across_states import WIDTH, advance, follow, tables_of, trace_back
 from ccrc_lib.decoding.exact import MAX_DECISIONS, STATES_AT_ONCE, progress_if
-from ccrc_lib.decoding.received import as_llr, by_stage, message_length, refuse_nan
+from ccrc_lib.decoding.fast import merge_depth
+from ccrc_lib.decoding.mistakes import SAMPLE, filled_gaps, warn, warn_if_unsigned
+from ccrc_lib.decoding.received import as_llr, at_phase, by_stage, message_length, refuse_nan, tamed
+from ccrc_lib.decoding.viterbi import lead_in, nearest_codewords
 from ccrc_lib.model.code import ConvCode, as_code
 from ccrc_lib.runtime.errors import InputError, whole_number
-from ccrc_lib.runtime.jit import Bits, Floats
+from ccrc_lib.runtime.jit import Array, Bits, Floats
 
-_LARGEST_LLR = 1e300
 _MAX_DEPTH = 10**7
-
-
-@lru_cache(maxsize=64)
-def merge_depth(code: ConvCode) -> int:
-    """Stages after which survivors have all but surely merged: 4K / (1 - rate), at most 64K."""
-    return int(4 * (code.memory + 1) / max(1 - code.rate, Fraction(1, 16)))
+_MERGE_DEPTHS_KEPT = 8
+_FIRST_LOOK = 64
 
 
 class StreamDecoder:
-    """A Viterbi decoder that decides each bit once `depth` further stages have arrived.
+    """A Viterbi decoder that decides each bit once `depth` further steps have arrived.
 
     Its memory depends on `depth` alone, and its output not at all on how the input is cut into
     chunks. Joined, the outputs of `feed` and `flush` are the message, from its first bit.
+    `start` and `phase` are those of `decode`, and hold for each frame.
 
     >>> decoder = StreamDecoder("7,5", depth=2)
     >>> decoder.feed([-1, -1, -1, 1, 1]), decoder.feed([1, -1, 1, -1, -1]), decoder.flush()
@@ -38,21 +36,28 @@ class StreamDecoder:
 
     _held: Bits
     _waiting: Floats
+    _recent: Floats
+    _opening: Floats
     _received: int
 
-    def __init__(self, code: ConvCode | str, depth: int | None = None) -> None:
+    def __init__(
+        self, code: ConvCode | str, depth: int | None = None, *, start: str = "zero", phase: int = 0
+    ) -> None:
         self.code = as_code(code)
         if self.code.termination == "tail-biting":
             raise InputError(
                 "a tail-biting frame's first bits depend on its last, so it cannot be decoded as "
                 'a stream: use decode, or termination="truncated"'
             )
-        deepest = min(_MAX_DEPTH, MAX_DECISIONS >> self.code.memory)
-        self.depth = whole_number(
-            merge_depth(self.code) if depth is None else depth, "depth", 0, deepest
-        )
-        self._tables = tables_of(self.code.trellis)
-        self._totals = [0, *accumulate(map(int, np.bitwise_count(self.code.trellis.sent)))]
+        self._phased, self._lead = at_phase(self.code, phase), lead_in(self.code, start)
+        self.start, self.phase = "unknown" if self._lead else "zero", int(phase)
+        self._serial, inputs = self._phased.serial, self.code.inputs
+        deepest = min(_MAX_DEPTH, MAX_DECISIONS >> self._serial.memory) // inputs
+        usual = -(-merge_depth(self._serial) // inputs)
+        self.depth = whole_number(usual if depth is None else depth, "depth", 0, deepest)
+        self._delay, self._tables = self.depth * inputs, tables_of(self._serial.trellis)
+        self._totals = [0, *accumulate(map(int, np.bitwise_count(self._serial.trellis.sent)))]
+        self._is_wary = True
         self._restart()
 
     def feed(self, llr: ArrayLike) -> Bits:
@@ -61,18 +66,19 @@ class StreamDecoder:
         if chunk.ndim != 1:
             raise InputError(f"a stream takes LLRs of one axis, not {chunk.shape}: use decode")
         refuse_nan(chunk)
-        step = min(1 << 18, STATES_AT_ONCE >> self.code.memory)
+        self._watch(chunk)
+        step = min(1 << 18, STATES_AT_ONCE >> self._serial.memory)
         decided = [self._held]
         with progress_if(len(chunk) > step, len(chunk)) as done:
             for first in range(0, len(chunk), step):
                 piece = chunk[first : first + step].astype(np.float64)
-                self._waiting = np.append(self._waiting, piece.clip(-_LARGEST_LLR, _LARGEST_LLR))
+                self._waiting = np.append(self._waiting, piece)
                 self._received += len(piece)
                 decided.append(self._advance(self._complete_stages()))
                 done(len(piece))
         # Any of the last stages may turn out to be the tail.
         bits = np.concatenate(decided)
-        ready = max(0, len(bits) - max(0, self.code.tail - self.depth))
+        ready = max(0, len(bits) - max(0, self._serial.tail - self._delay))
         self._held = bits[ready:].copy()
         return bits[:ready]
 
@@ -83,26 +89,60 @@ class StreamDecoder:
         """
         if not self._received:
             return self._held
-        stages = message_length(self.code, self._received, length) + self.code.tail
+        if self._is_wary:
+            self._look(is_whole=self._received <= SAMPLE, length=length)
+        tail = self._serial.tail
+        stages = message_length(self._phased, self._received, length) + tail
         decided = self._advance(stages - self._stages)
-        end = self._metrics[: self._tables.zero_states if self.code.tail else None].argmin()
-        slots = np.arange(max(0, stages - self.depth), stages) % len(self._path)
+        end = self._metrics[: self._tables.zero_states if tail else None].argmin()
+        slots = np.arange(max(0, stages - self._delay), stages) % len(self._path)
         decisions = np.ascontiguousarray(self._decisions[:, slots])
         last = trace_back(self._tables.inputs, decisions, np.array([end]))[0]
         bits = np.concatenate([self._held, decided, last])
         self._restart()
-        return bits[: len(bits) - self.code.tail]
+        return bits[: len(bits) - tail]
 
     def __repr__(self) -> str:
-        return f"StreamDecoder({self.code!r}, depth={self.depth})"
+        start = ", start='unknown'" if self._lead else ""
+        phase = f", phase={self.phase}" if self.phase else ""
+        return f"StreamDecoder({self.code!r}, depth={self.depth}{start}{phase})"
 
     def _restart(self) -> None:
-        states, ring = self._tables.states, self.depth + 1
-        self._metrics = np.where(np.arange(states) == 0, 0.0, np.inf)
-        self._decisions = np.zeros((1, ring, states // WIDTH), np.uint8)
-        self._path = np.zeros(ring, np.int64)
-        self._waiting, self._held = np.empty(0), np.empty(0, np.uint8)
+        ring = self._delay + 1
+        self._decisions = np.zeros((1, ring, self._tables.states // WIDTH), np.uint8)
+        self._path, self._held = np.zeros(ring, np.int64), np.empty(0, np.uint8)
+        self._waiting = self._recent = self._opening = np.empty(0)
         self._stages = self._received = 0
+        self._metrics, self._was_tamed = self._first_metrics(0), False
+
+    def _first_metrics(self, stage: int) -> Floats:
+        is_free = bool(stage or self._lead)
+        return np.where(is_free | (np.arange(self._tables.states) == 0), 0.0, np.inf)
+
+    def _watch(self, chunk: Array) -> None:
+        """Keep a frame's first values, and look at them whenever their number has doubled."""
+        if self._is_wary and (seen := len(self._opening)) < SAMPLE:
+            self._opening = np.append(self._opening, chunk[: SAMPLE - seen])
+            if len(self._opening).bit_length() > max(seen, _FIRST_LOOK - 1).bit_length():
+                self._look(is_whole=False)
+
+    def _look(self, is_whole: bool, length: int | None = None) -> None:
+        """Warn, once, of a mistake in the frame's first values."""
+        rows, code = self._opening[None], self._phased
+        if length is None and (mistake := filled_gaps(code, rows)):
+            self._is_wary = False
+            warn(mistake)
+        elif rows.min() >= 0:
+            if is_whole:
+                length = message_length(code, rows.shape[1], length)
+            else:
+                code = code.replace(termination="truncated")
+                length = int(rows.shape[1] * code.rate / code.inputs / code.period)
+                length *= code.inputs * code.period
+                rows = rows[:, : code.sent_bits(length)]
+            self._is_wary = not warn_if_unsigned(
+                rows, partial(nearest_codewords, code, length, self._lead)
+            )
 
     def _sent_before(self, stage: int) -> int:
         periods, phase = divmod(stage, len(self._totals) - 1)
@@ -110,16 +150,44 @@ class StreamDecoder:
 
     def _complete_stages(self) -> int:
         """The new stages up to the last one that sends something and has wholly arrived."""
-        ahead = range(self._stages, self._stages + (len(self._waiting) + 1) * self.code.period + 1)
+        ahead = range(
+            self._stages, self._stages + (len(self._waiting) + 1) * self._serial.period + 1
+        )
         last = ahead[bisect_right(ahead, self._received, key=self._sent_before) - 1]
         return bisect_left(ahead, self._sent_before(last), key=self._sent_before)
 
     def _advance(self, stages: int) -> Bits:
         used = self._sent_before(self._stages + stages) - self._sent_before(self._stages)
-        llr = by_stage(self.code, self._waiting[None, :used], stages, self._stages)
+        llr = by_stage(self._serial, self._waiting[None, :used], stages, self._stages)
+        llr = self._in_range(llr)
         bits = follow(
             *self._tables[:3], llr, self._stages, self._metrics, self._decisions, self._path
         )
-        too_early = max(0, self.depth - self._stages)
+        too_early = max(0, self._delay - self._stages)
         self._waiting, self._stages = self._waiting[used:].copy(), self._stages + stages
         return bits[too_early:]
+
+    def _in_range(self, llr: Floats) -> Floats:
+        """The next stages' LLRs (1, stages, outputs), tamed together with the recent ones.
+
+        Taming changes the unit of the metrics, so they are then worked out again from the recent
+        stages, which reach back further than a metric remembers.
+        """
+        outputs, known = llr.shape[2], len(self._recent) // llr.shape[2]
+        window = np.append(self._recent, llr)
+        self._recent = window[-_MERGE_DEPTHS_KEPT * merge_depth(self._serial) * outputs :].copy()
+        rows, is_tamed = tamed(window[None])
+        rows = rows.reshape(1, -1, outputs)
+        if is_tamed or self._was_tamed:
+            self._metrics = self._first_metrics(self._stages - known)
+            unused = np.empty((1, known, self._tables.states // WIDTH), np.uint8)
+            advance(*self._tables[:2], rows, 0, known, self._metrics[None], unused)
+        self._was_tamed = is_tamed
+        return np.ascontiguousarray(rows[:, known:])
+
+
+def decode_as_streams(code: ConvCode, rows: Array, depth: int, length: int) -> Bits:
+    """Each row of LLRs that the library made, through a `StreamDecoder`."""
+    stream = StreamDecoder(code, depth)
+    stream._is_wary = False
+    return np.array([np.append(stream.feed(row), stream.flush(length)) for row in rows])

@@ -1,18 +1,23 @@
 """Decode frames with the Viterbi algorithm."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ccrc_lib.decoding.exact import decode_exact, exact_batch
 from ccrc_lib.decoding.fast import decode_fast, fast_batch
-from ccrc_lib.decoding.received import as_llr, message_length
+from ccrc_lib.decoding.mistakes import warn_if_unsigned
+from ccrc_lib.decoding.received import as_llr, at_phase, frame_length, message_length
+from ccrc_lib.model.bits import as_rows
 from ccrc_lib.model.code import ConvCode, as_code
-from ccrc_lib.runtime.errors import one_of
+from ccrc_lib.runtime.errors import InputError, one_of
 from ccrc_lib.runtime.jit import Array, Bits
 from ccrc_lib.runtime.progress import progress
 from ccrc_lib.runtime.workers import map_in_order, worker_count
 
 PRECISIONS = ("exact", "fast")
+STARTS = ("zero", "unknown")
 
 
 def decode(
@@ -21,6 +26,8 @@ def decode(
     precision: str = "exact",
     *,
     length: int | None = None,
+    start: str = "zero",
+    phase: int = 0,
     workers: int | None = None,
 ) -> Bits:
     """The messages (..., n), without their tails, that best explain `llr` (..., sent bits).
@@ -31,14 +38,46 @@ def decode(
         precision: "exact" is maximum likelihood. "fast" rounds the LLRs to 8 bits and decodes 64
             frames, or 64 pieces of a long one, at a time.
         length: n, where puncturing leaves it open.
+        start: The encoder's first state: "zero", or "unknown" in a piece cut from a stream.
+        phase: The column of the puncturing pattern that the first step uses.
         workers: Threads; all cores by default.
 
     >>> decode("7,5", [-1, -1, -1, 1, 1, -0.3, -1, 1, -1, -1])
     array([1, 0, 1], dtype=uint8)
     """
-    code, array = as_code(code), as_llr(llr)
-    length = message_length(code, array.shape[-1], length)
-    return decode_trusted(code, array, precision, length=length, workers=workers)
+    code, array = at_phase(as_code(code), phase), as_llr(llr)
+    rows, lead = as_rows(array), lead_in(code, start)
+    n = frame_length(code, rows, length)
+    warn_if_unsigned(rows, partial(nearest_codewords, code, n, lead))
+    padded = _after_erasures(code, array, lead)
+    return decode_trusted(code, padded, precision, length=lead + n, workers=workers)[..., lead:]
+
+
+def lead_in(code: ConvCode, start: str) -> int:
+    """How many erased message bits, put in front, make state zero as good as `start`."""
+    if start == "zero" or one_of(start, "start", STARTS) == "zero":
+        return 0
+    if code.termination == "tail-biting":
+        raise InputError(
+            "a tail-biting frame starts in the state where it ends, which decode finds itself: "
+            'leave start out. For a piece of such a frame, use termination="truncated"'
+        )
+    period = code.inputs * code.period
+    return -(-code.serial.memory // period) * period
+
+
+def nearest_codewords(code: ConvCode, length: int, lead: int, rows: Array) -> tuple[Bits, Bits]:
+    """The likeliest messages, with the bits of `lead` that fix the start, and what they send."""
+    padded = _after_erasures(code, rows, lead)
+    messages = decode_trusted(code, padded, "exact", length=lead + length, workers=1)
+    sent = code.encode(messages)[:, -rows.shape[1] :]
+    return messages[:, max(0, lead - code.memory) :], sent
+
+
+def _after_erasures(code: ConvCode, llr: Array, lead: int) -> Array:
+    if not lead:
+        return llr
+    return np.concatenate([np.zeros((*llr.shape[:-1], int(lead / code.rate)), llr.dtype), llr], -1)
 
 
 def decode_trusted(

@@ -33,7 +33,7 @@ def random_frames(link: Link, frames: int, rng: np.random.Generator) -> tuple[Bi
 
 def _valid_words(link: Link, rows: int, rng: np.random.Generator) -> Bits:
     """Bytes (rows, k + m). The bits under the CRC are a random multiple of p(x), plus a preset."""
-    k, m, covered = link.k, link.m, link.covered
+    k, m, covered = link.frame.k, link.m, link.covered
     drawn = rng.bit_generator.random_raw((rows, -(-k // 8))).view(np.uint8)[:, :k]
     quotients = drawn.take(covered, axis=1) if covered else drawn
     padded = np.zeros((rows, quotients.shape[1] + 2 * m), np.uint8)

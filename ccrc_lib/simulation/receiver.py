@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccrc_lib.decoding.levels import quantise, quantised_llr
+from ccrc_lib.decoding.levels import quantise_trusted, quantised_llr
 from ccrc_lib.decoding.list_decoder import best_passing
-from ccrc_lib.decoding.stream import StreamDecoder
+from ccrc_lib.decoding.stream import StreamDecoder, decode_as_streams
 from ccrc_lib.decoding.viterbi import PRECISIONS, decode_trusted
 from ccrc_lib.model.link import Link
 from ccrc_lib.runtime.errors import InputError, one_of, quoted, squashed, whole_number
@@ -46,7 +46,7 @@ class Receiver:
         """Receive LLRs (frames, sent bits), and compare with the encoder's `inputs` (frames, n)."""
         link = self.link
         if self.decision_bits:
-            llr = quantised_llr(quantise(llr, self.decision_bits), self.decision_bits)
+            llr = quantised_llr(quantise_trusted(llr, self.decision_bits), self.decision_bits)
         decoded = self._decoded(link.frame.decoder_llr(llr))
         wrong = _unequal_rows(decoded, inputs)
         bits, passed = link.read(decoded[wrong])
@@ -62,8 +62,7 @@ class Receiver:
             return best_passing(self.link, llr, self.list_size, workers=1)[0]
         if self.traceback is None:
             return decode_trusted(code, llr, self.precision, length=n, workers=1)
-        stream = StreamDecoder(code, self.traceback * self.link.code.inputs)
-        return np.array([np.append(stream.feed(frame), stream.flush(n)) for frame in llr])
+        return decode_as_streams(code, llr, self.traceback * self.link.code.inputs, n)
 
 
 def checked_receiver(

@@ -7,13 +7,15 @@ import pytest
 
 import ccrc_lib as cc
 import plain
+import plain_matrix
 from ccrc_lib.simulation.frames import random_frames
 
 
 def random_layout(rng):
     """Any mix of reversed parity, uncovered bits, known zeros, sums, repeats and gaps."""
     while True:
-        code, k = plain.random_code(rng), int(rng.integers(2, 6))
+        code = plain.random_code(rng) if rng.random() < 0.7 else plain_matrix.random_code(rng)[0]
+        k = int(rng.integers(2, 6))
         crc = cc.CRC(str(rng.choice(["x+1", "x^3+x+1", "CRC-3/GSM", "CRC-4/INTERLAKEN"])))
         layout = {"parity": str(rng.choice(["plain", "reversed"]))}
         if rng.random() < 0.5:
@@ -23,7 +25,7 @@ def random_layout(rng):
             extras = [None, None, 0, (0, k)][: rng.integers(0, 5)]
             order += extras
             layout["order"] = [order[i] for i in rng.permutation(len(order))]
-        with suppress(cc.InputError):  # No tail-biting state at this length.
+        with suppress(cc.InputError):  # The length does not suit the code.
             if rng.random() < 0.5:
                 outputs = code.sent_bits(len(order))
                 layout["sent"] = rng.integers(0, outputs, 3 * outputs)

@@ -5,6 +5,7 @@ import pytest
 
 import ccrc_lib as cc
 import plain
+import plain_matrix
 
 
 def streamed(decoder, llr, cuts=(), length=None):
@@ -78,3 +79,94 @@ def test_a_refused_call_loses_nothing():
 def test_tail_biting_is_refused():
     with pytest.raises(cc.InputError, match="tail-biting"):
         cc.StreamDecoder("LTE")
+
+
+def any_code(rng, termination):
+    if rng.random() < 0.5:
+        return plain.random_code(rng, (termination,))
+    return plain_matrix.random_code(rng, termination)[0]
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_any_start_and_phase_in_any_chunks(seed):
+    """The result is the best of all that an encoder can send from there, in any state."""
+    rng = np.random.default_rng(seed)
+    code = any_code(rng, ["zero", "truncated"][seed % 2])
+    phase, n = int(rng.integers(code.period)), code.inputs * int(rng.integers(1, 7 - code.inputs))
+    start, period = ["zero", "unknown"][seed % 3 > 0], code.inputs * code.period
+    lead = -(-code.serial.memory // period) * period if start == "unknown" else 0
+    encoder, sent, messages = cc.StreamEncoder(code, phase), [], []
+    for before in plain.all_messages(min(lead, code.serial.memory)):
+        for message in plain.all_messages(min(n, 4) // code.inputs * code.inputs):
+            encoder.feed(np.append(np.zeros(lead - len(before), int), before))
+            sent.append(np.append(encoder.feed(message), encoder.flush()))
+            messages.append(message)
+    (n, llr), options = (len(messages[0]), rng.normal(size=len(sent[0]))), {"start": start}
+    if not len(llr):
+        return
+    costs = np.array(sent) @ llr
+    best = np.array(messages)[costs < costs.min() + 1e-9].tolist()
+    assert cc.decode(code, llr, length=n, phase=phase, **options).tolist() in best
+    decoder = cc.StreamDecoder(code, 30, phase=phase, **options)
+    for _ in range(2):
+        cuts = np.sort(rng.integers(0, len(llr) + 1, 4))
+        assert streamed(decoder, llr, cuts, n).tolist() in best
+
+
+@pytest.mark.parametrize("precision", ["exact", "fast"])
+@pytest.mark.parametrize("length", [300, 30_000])
+def test_a_stream_is_joined_in_mid_period(precision, length):
+    code = cc.ConvCode("133,171", puncture="3/4", feedback="133", termination="truncated")
+    messages = np.random.default_rng(0).integers(0, 2, (9, length))
+    llr = cc.transmit(code.encode(messages), snr_db=15)[:, code.sent_bits(50) :]
+    found = cc.decode(code, llr, precision, start="unknown", phase=2)
+    np.testing.assert_array_equal(found, messages[:, 50:])
+    decoder = cc.StreamDecoder(code, start="unknown", phase=2)
+    np.testing.assert_array_equal(streamed(decoder, llr[0], [5, 99]), messages[0, 50:])
+
+
+def test_a_piece_of_the_textbook_code():
+    code, llr = cc.ConvCode("7,5", termination="truncated"), cc.hard_llr("01001011")
+    assert cc.decode(code, llr, start="unknown").tolist() == [0, 1, 0, 0]
+    for arguments in [{"start": "any"}, {"phase": 1}]:
+        with pytest.raises(cc.InputError, match=next(iter(arguments))):
+            cc.StreamDecoder(code, **arguments)
+    with pytest.raises(cc.InputError, match="truncated"):
+        cc.decode("LTE", np.ones(30), start="unknown")
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_huge_llrs_anywhere_give_what_decode_gives(seed):
+    rng = np.random.default_rng(seed)
+    code = cc.ConvCode(["7,5", "133,171"][seed % 2])
+    llr = cc.transmit(code.encode(rng.integers(0, 2, 900)), snr_db=2, seed=rng).astype(float)
+    unit = rng.choice([1e-200, 1.0, 1e100])
+    llr *= unit
+    for first in (0, *rng.integers(0, len(llr) - 40, seed % 4)):
+        part = llr[first : first + rng.integers(1, 40)]
+        sizes = (
+            1e30 * unit * rng.random(len(part)) if seed % 3 else rng.choice([1e20 * unit, np.inf])
+        )
+        part[:] = sizes * np.sign(part) * rng.choice([1, 1, -1], len(part))
+    expected = cc.decode(code, llr)
+    for cuts in (0, 5, 200):
+        cut = np.sort(rng.integers(0, len(llr), cuts))
+        np.testing.assert_array_equal(streamed(cc.StreamDecoder(code, 200), llr, cut), expected)
+
+
+def test_a_huge_contradiction_does_not_swallow_what_follows():
+    llr = cc.hard_llr(cc.ConvCode("7,5").encode("00111111")).astype(float)
+    llr[:4] = 1e20, 1e20, 1e20, -1e20
+    for cuts in ([], range(1, 20)):
+        assert streamed(cc.StreamDecoder("7,5"), llr, cuts).tolist() == [0, 0, 1, 1, 1, 1, 1, 1]
+
+
+def test_depth_and_length_count_the_steps_of_a_code_with_several_inputs():
+    code = cc.ConvCode("poly2trellis([5 4], [23 35 0; 0 5 13])")
+    message = np.random.default_rng(0).integers(0, 2, 200)
+    llr, decoder = cc.transmit(code.encode(message), snr_db=9), cc.StreamDecoder(code, 30)
+    early = decoder.feed(llr[: 3 * 50])
+    assert len(early) == 2 * (50 - 30)
+    np.testing.assert_array_equal(np.append(early, streamed(decoder, llr[150:])), message)
+    with pytest.raises(cc.InputError, match=r"309 \(a message of 198\) and 312"):
+        cc.decode(code, llr[:-1])
