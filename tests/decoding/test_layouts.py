@@ -3,11 +3,11 @@
 from contextlib import suppress
 
 import numpy as np
+import plain_matrix
 import pytest
 
 import ccrc_lib as cc
 import plain
-import plain_matrix
 from ccrc_lib.simulation.frames import random_frames
 
 

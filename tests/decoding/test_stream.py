@@ -1,11 +1,11 @@
 import tracemalloc
 
 import numpy as np
+import plain_matrix
 import pytest
 
 import ccrc_lib as cc
 import plain
-import plain_matrix
 
 
 def streamed(decoder, llr, cuts=(), length=None):
