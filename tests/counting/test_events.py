@@ -155,3 +155,12 @@ def test_a_systematic_matrix_has_the_events_of_its_minimal_encoder():
     systematic = cc.ConvCode("[1, 0, 1/(1+D+D^2); 0, 1, (1+D^2)/(1+D+D^2)]")
     assert not cc.is_catastrophic(systematic)
     assert cc.event_spectrum(systematic).counts == cc.event_spectrum(minimal).counts
+
+
+def test_published_punctured_weights_end_events_only_between_periods():
+    punctured = cc.ConvCode("133,171", puncture="3/4", termination="truncated")
+    in_periods = cc.ConvCode("7 7 0 4; 3 2 7 4; 0 2 3 7", termination="truncated")
+    assert in_periods.encode(np.eye(9)).tolist() == punctured.encode(np.eye(9)).tolist()
+    ours, tables = (cc.event_spectrum(code, 10).bit_weights for code in (punctured, in_periods))
+    assert (ours.pop(10), tables.pop(10)) == (379_546, 379_644)
+    assert ours == tables
