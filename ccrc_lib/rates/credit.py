@@ -67,55 +67,80 @@ def credit(
 ) -> Credit:
     """The remainder beyond `depth`, up to which `terms` holds the undetectable codewords.
 
-    With `by_event` each event has its factor c, as the product bound allows. Otherwise one factor,
-    that of the next distance, serves the whole codeword.
-
-    A sum of positive terms is log-convex in (log c, log W), so where passes are dear a few points
-    are computed, and the chords between them bound the others.
+    One factor c, that of the next distance, may serve a whole codeword. With `by_event`, as the
+    product bound allows, each event may have its own instead: far better where several events
+    dominate, and a little worse where single ones do. If passes are dear, only one way is tried.
     """
     channel, checks = inner.channel, affordable_checks(link, budget)
-    log_w, old = channel.log_w, inner.log_remainder(depth)
-    logs, shares = np.full(len(channel), np.inf), np.full(len(channel), np.nan)
-    least = inner.next_distance(-1 if by_event else depth)
-    log_c, log_scale = (
-        channel.log_scale(least) * by_event,
-        channel.log_scale(least) * (not by_event),
-    )
-    whole = checks == link.frame.checks
+    old, nothing = inner.log_remainder(depth), np.zeros(len(channel))
     # The signs cancel only to the rounding of the lightest codewords, unless buckets hold those.
-    helps = old > inner.log_remainder(-1) + math.log(_rounding(link)) if whole else old > -600
-    points = np.flatnonzero(helps & (checks > 0))
-    sums = [_inner_sum(link, log_w[i], log_c[i]) for i in points]
-    points = np.array(
-        [i for i, s in zip(points, sums, strict=True) if s < 2.0 ** (checks + 4)], int
-    )
-    if not len(points):
-        return Credit(logs, shares)
+    floor = inner.log_remainder(-1) + math.log(_rounding(link))
+    helps = (checks > 0) & (old > (floor if checks == link.frame.checks else -600))
+    ways = [(nothing, channel.log_scale(inner.next_distance(depth)))]
+    if by_event:
+        ways.append((channel.log_scale(inner.next_distance(-1)), nothing))
     seconds = budget.for_refinement().seconds
+    if by_event and 2**checks * _pass_seconds(link) * helps.sum() > seconds / 10:
+        ways = [
+            ways[_events_help(link, depth, channel.log_w[helps], ways[1][0][helps], old[helps])]
+        ]
+    best = Credit(nothing + np.inf, nothing + np.nan)
+    for log_c, log_scale in ways:
+        sums = [
+            _inner_sum(link, w, c) for w, c in zip(channel.log_w[helps], log_c[helps], strict=True)
+        ]
+        points = np.flatnonzero(helps)[
+            np.less(sums, 2.0 ** (checks + 4) / np.exp(log_scale[helps]))
+        ]
+        if len(points):
+            at = channel.log_w[points], log_c[points]
+            logs, shares = _by_chords(link, terms, depth, *at, checks, seconds)
+            better = logs + log_scale[points] < best.log_remainder[points]
+            best.log_remainder[points[better]] = (logs + log_scale[points])[better]
+            best.share[points[better]] = shares[better]
+    return best
+
+
+def _events_help(link: Link, depth: int, log_w: Floats, log_c: Floats, whole: Floats) -> bool:
+    """Whether a factor for each event makes the inner code's remainder smaller, on balance."""
+    sums = [_heavy_sum(link, depth, w, c, 0) for w, c in zip(log_w, log_c, strict=True)]
+    return bool(np.clip(np.log(np.add(sums, 1e-300)) - whole, -5, 5).sum() < 0)
+
+
+def _by_chords(
+    link: Link,
+    terms: Mapping[Shape, int],
+    depth: int,
+    log_w: Floats,
+    log_c: Floats,
+    checks: int,
+    seconds: float,
+) -> Credit:
+    """Where passes are dear a few points are computed, and the chords between them bound the rest.
+
+    That holds because a sum of positive terms is log-convex in (log W, log c), and rises with c.
+    """
     most = max(_FEWEST_ANCHORS, int(seconds / _pass_seconds(link) / 2**checks))
-    grid, where = np.unique(log_w[points], return_index=True)
+    grid, where = np.unique(log_w, return_index=True)
     anchor_w = grid if len(grid) <= most else np.linspace(grid[0], grid[-1], most)
-    anchor_c = np.interp(anchor_w, grid, log_c[points][where])
-    anchor_c += max(0, (log_c[points] - np.interp(log_w[points], anchor_w, anchor_c)).max())
-    bounds, ratios = [], []
+    anchor_c = np.interp(anchor_w, grid, log_c[where])
+    anchor_c += max(0, (log_c - np.interp(log_w, anchor_w, anchor_c)).max())
+    whole, bucketed = checks == link.frame.checks, _bucketed_checks(link, depth, seconds)
+    anchors = []
     with progress("Crediting the CRC", len(anchor_w)) as advance:
         for w, c in zip(anchor_w.tolist(), anchor_c.tolist(), strict=True):
-            heavy = _heavy_sum(link, depth, w, c, 0)
-            counted = math.fsum(n * math.exp(len(s) * c + sum(s) * w) for s, n in terms.items())
-            bucketed = 0 if whole else _bucketed_checks(link, depth, seconds)
-            if not whole and heavy / 2**bucketed < _inner_sum(link, w, c) / 2**checks:
-                bounds.append(_heavy_sum(link, depth, w, c, bucketed))
-                ratios.append(np.nan)
+            heavy, everything = _heavy_sum(link, depth, w, c, 0), _inner_sum(link, w, c)
+            if not whole and heavy / 2**bucketed < everything / 2**checks:
+                anchors.append((_heavy_sum(link, depth, w, c, min(bucketed, checks)), np.nan))
             else:
-                allowance = _rounding(link) * _inner_sum(link, w, c)
+                counted = math.fsum(n * math.exp(len(s) * c + sum(s) * w) for s, n in terms.items())
                 rest = max(0.0, _passing_sum(link, w, c, checks) - counted)
-                bounds.append(rest + allowance)
-                ratios.append(rest / heavy if whole and heavy and rest > allowance else np.nan)
+                allowance = _rounding(link) * everything
+                resolved = whole and heavy and rest > allowance
+                anchors.append((rest + allowance, rest / heavy if resolved else np.nan))
             advance(1)
-    tiny = np.finfo(float).tiny
-    logs[points] = np.interp(log_w[points], anchor_w, np.log(np.add(bounds, tiny)))
-    shares[points] = np.exp(np.interp(log_w[points], anchor_w, np.log(ratios)))
-    return Credit(logs + log_scale, shares)
+    logs, log_shares = np.log(np.add(anchors, np.finfo(float).tiny)).T
+    return Credit(np.interp(log_w, anchor_w, logs), np.exp(np.interp(log_w, anchor_w, log_shares)))
 
 
 def _pass_seconds(link: Link) -> float:

@@ -30,6 +30,7 @@ def test_it_lies_between_the_sum_over_all_codewords_and_the_papers_bound(seed):
             assert np.all(new.upper <= old.upper * (1 + 1e-12))
             truth = np.minimum(1, whole_sum(shapes, kind, snr_db, options))
             assert np.all(new.upper >= truth * (1 - 1e-12))
+            assert np.all(new.at(snr_db, "product").upper <= new.upper * (1 + 1e-9))
 
 
 @pytest.mark.parametrize("seed", range(40))
