@@ -102,9 +102,9 @@ def credit(
 
 
 def _events_help(link: Link, depth: int, log_w: Floats, log_c: Floats, whole: Floats) -> bool:
-    """Whether a factor for each event makes the inner code's remainder smaller, on balance."""
+    """True unless it doubles the inner code's remainder, as loops under tail-biting make it do."""
     sums = [_heavy_sum(link, depth, w, c, 0) for w, c in zip(log_w, log_c, strict=True)]
-    return bool(np.clip(np.log(np.add(sums, 1e-300)) - whole, -5, 5).sum() < 0)
+    return bool(np.clip(np.log(np.add(sums, 1e-300)) - whole, -5, 5).mean() < math.log(2))
 
 
 def _by_chords(
