@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
@@ -15,9 +16,9 @@ from ccrc_lib.rates.bounds import UndetectedBound
 from ccrc_lib.runtime.errors import InputError, quoted
 from ccrc_lib.search.design import design_crc
 from ccrc_lib.simulation.undetected import undetected_bound
-from ccrc_lib.views.plots import Plot, bounds_data, draw_bound, on_log_axis, rate_axes
+from ccrc_lib.views.plots import Plot, bounds_data, draw_bound, label_ends, on_log_axis, rate_axes
 from ccrc_lib.views.published import existing_crcs
-from ccrc_lib.views.style import BLACK, BLUE, GREY, SNR_LABEL, VERMILION, new_figure, series
+from ccrc_lib.views.style import BLACK, BLUE, SNR_LABEL, VERMILION, new_figure, series, shade
 
 Families = Mapping[str, Mapping[int, UndetectedBound]]
 """Bounds by degree, for "existing" and "best"."""
@@ -83,39 +84,42 @@ def by_degree(families: Families) -> pd.DataFrame:
 
 
 def degree_curves(families: Families, no_crc: UndetectedBound | None = None) -> Plot:
-    """Fig. 6, from bounds over a range of SNRs. The i-th lowest degree has `series(i)`'s colour.
+    """Fig. 6, from bounds over a range of SNRs. The i-th lowest degree has `series(i)`'s hue.
 
-    Whatever is labelled on `.ax` afterwards joins the legend through `degree_legend`.
+    A best CRC often matches a longer existing one, so it is a dark line that shows inside the
+    other's pale band. Whatever is labelled on `.ax` afterwards joins the legend through
+    `degree_legend`.
     """
-    figure, ax = new_figure(size=(7.5, 6.0))
+    figure, ax = new_figure(size=(7.5, 7.5))
     degrees = sorted({degree for bounds in families.values() for degree in bounds})
     drawn = {"no CRC": no_crc} if no_crc else {}
+    ends = []
     for index, degree in enumerate(degrees):
-        colour = series(index)["color"]
-        ax.plot([], [], color=colour, linewidth=5, label=f"degree {degree}")
-        for place, (family, bounds) in enumerate(families.items()):
+        for family, bounds in families.items():
             if bound := bounds.get(degree):
-                draw_bound(ax, bound, color=colour, linestyle=_DASHES[family], linewidth=1.2)
-                # Neighbours nearly coincide, so their labels take turns along the curves.
-                _label(ax, bound, str(degree), 0.98 - 0.035 * (index % 2 + 2 * place), colour)
+                look = _curve_look(family, series(index)["color"])
+                draw_bound(ax, bound, **look)
+                ends.append((ax.lines[-1], f"{family} {degree}"))
                 drawn[f"{family} {degree} {_koopman(bound)}"] = bound
     for family in filter(families.get, families):
-        ax.plot([], [], color=GREY, linestyle=_DASHES[family], label=f"{family} CRC")
+        ax.plot([], [], label=f"{family} CRC, with its degree", **_curve_look(family, BLACK))
     if no_crc:
-        draw_bound(ax, no_crc, "no CRC", color=GREY, linestyle="-.")
-    # The longest frame has the largest tail, though only just.
-    last = list(drawn.values())[-1]
-    tail = on_log_axis(np.minimum(last.tail, 1))
-    ax.plot(last.snr_db, tail, ":", color=BLACK, label=f"tail, $d > {last.max_distance}$")
+        draw_bound(ax, no_crc, "no CRC", color=BLACK, linestyle="-.", linewidth=1)
     rate_axes(ax, _BOUND_LABEL)
-    ax.margins(x=0, y=0.02)
+    ax.margins(x=0, y=0.04)
+    ax.set_ylim(ax.get_ylim())  # The remainder may run off the bottom.
+    # The longest frame has the largest remainder, though only just.
+    last = list(drawn.values())[-1]
+    remainder = on_log_axis(np.minimum(last.tail, 1))
+    ax.plot(last.snr_db, remainder, ":", color=BLACK, label=f"tail, $d > {last.max_distance}$")
+    label_ends(ax, ends)
     degree_legend(ax)
     return Plot(figure, bounds_data(drawn))
 
 
 def degree_legend(ax: Axes) -> None:
-    """Draw, or draw again, the legend beside the axes."""
-    ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1), handlelength=2.4, borderaxespad=0)
+    """Draw, or draw again, the legend in the corner that falling curves leave empty."""
+    ax.legend(loc="lower left", handlelength=2.8, **_LEGEND)
 
 
 def bound_against_degree(table: pd.DataFrame, snr_db: float) -> Plot:
@@ -155,12 +159,11 @@ def degree_against_snr(table: pd.DataFrame, title: str) -> Plot:
     return Plot(figure, table)
 
 
-def _label(ax: Axes, bound: UndetectedBound, text: str, share: float, colour: str) -> None:
-    """Write on a curve, `share` of the way along it, so that colour is not the only key."""
-    snr_db = np.quantile(bound.snr_db, share)
-    box = {"boxstyle": "round,pad=0.12", "facecolor": "white", "edgecolor": colour, "lw": 0.6}
-    point = (float(snr_db), bound.at(snr_db).upper)
-    ax.annotate(text, point, size=7, ha="center", va="center", bbox=box)
+def _curve_look(family: str, colour: str) -> dict[str, Any]:
+    if family == "existing":
+        edge = [withStroke(linewidth=4.6, foreground="white")]  # Parts bands that touch.
+        return {"color": shade(colour, 0.72), "linewidth": 3.2, "zorder": 1.8, "path_effects": edge}
+    return {"color": shade(colour, 0.3), "linewidth": 1}
 
 
 def _koopman(bound: UndetectedBound) -> str:

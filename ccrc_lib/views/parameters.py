@@ -5,10 +5,12 @@ text. So quantities are read from text or numbers alike, while a polynomial or a
 arrives as a number is refused: its digits can no longer be trusted.
 """
 
+import ast
 import math
 import numbers
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -115,16 +117,18 @@ def _number(name: str, value: object) -> int | float:
 
 
 def _items(name: str, value: Any, example: object) -> list[Any]:
-    """A list from a list, one item, "3,4,5" or "3..5". Semicolons part items that are text."""
+    """A list from a list, one item, "3,4,5" or "3..5"."""
     if isinstance(value, list | tuple | range) or np.ndim(value):
         items = list(value)
     elif not isinstance(value, str):
         items = [value]
     elif isinstance(example, str):
-        items = [item.strip() for item in value.split(";") if item.strip()]
+        items = _text_items(name, value)
     else:
         text = short_and_cleaned(value, name).strip("[]() ")
         items = [item for item in re.split("[,; ]", text) if item]
+        if re.search(r"\d,0\d\d\b", text):
+            raise InputError(f"commas part the values of {name}: write 1024, not 1,024")
         if span := _RANGE.fullmatch(text):
             first, last = int(span[1]), int(span[2])
             if last - first >= _LONGEST_RANGE:
@@ -133,3 +137,34 @@ def _items(name: str, value: Any, example: object) -> list[Any]:
     if not items:
         raise InputError(f"{name} needs at least one value, not {quoted(value)}")
     return items
+
+
+def _text_items(name: str, text: str) -> list[str]:
+    """A list written as in Python, or items parted by the semicolons outside brackets."""
+    short_and_cleaned(text, name)
+    if re.match(r"""\s*[\[(]\s*["']""", text):
+        try:
+            listed = ast.literal_eval(text.strip())
+        except (ValueError, SyntaxError, TypeError):
+            raise InputError(f"{name} starts as a list, but {quoted(text)} is not one") from None
+        return [listed] if isinstance(listed, str) else list(listed)
+    items, depth = [""], 0
+    for char in text:
+        depth += (char in "[(") - (char in "])")
+        if char == ";" and depth <= 0:
+            items.append("")
+        else:
+            items[-1] += char
+    items = [item.strip() for item in items if item.strip()]
+    if name.endswith("codes") and len(items) > 1 and _is_one_code(text):
+        raise InputError(
+            f"{name} = {quoted(text)} could be one code or {len(items)}. Put one code in square "
+            'brackets, and give several as a list such as ["7,5", "13,17"]'
+        )
+    return items
+
+
+def _is_one_code(text: str) -> bool:
+    with suppress(InputError):
+        return ConvCode(text).rate < 1
+    return False

@@ -4,16 +4,18 @@
 Bounds are lines, and measurements are markers with intervals.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
+from scipy.optimize import isotonic_regression
 
 from ccrc_lib.counting.spectrum import UndetectedSpectrum
 from ccrc_lib.rates.bounds import UndetectedBound
@@ -66,7 +68,7 @@ def draw_measured(
     label: str | None = None,
     **style: Any,
 ) -> None:
-    """Points with their intervals. A rate of zero is an arrow down from its upper limit."""
+    """Points with their intervals. A rate of zero or NaN is an arrow down from its upper limit."""
     at, value, low, high = (np.atleast_1d(np.asarray(a, float)) for a in (x, values, lows, highs))
     seen = value > 0
     style = {"marker": "o", "linestyle": "none", "elinewidth": 1, "zorder": 3, **style}
@@ -75,6 +77,23 @@ def draw_measured(
     if not seen.all():
         style.update(marker="_", color=points.lines[0].get_color())
         ax.errorbar(at[~seen], high[~seen], 0.6 * high[~seen], uplims=True, **style)
+
+
+def label_ends(ax: Axes, curves: Sequence[tuple[Line2D, str]]) -> None:
+    """Name curves in the right margin of a logarithmic plot, moved apart as little as will do."""
+    ax.spines["right"].set_visible(True)
+    bottom, top = np.log(ax.get_ylim())
+    last = np.log([np.asarray(line.get_ydata())[-1] for line, _ in curves])
+    heights = np.nan_to_num((last - bottom) / (top - bottom))
+    order = np.argsort(heights, kind="stable")
+    spacing = min(0.026, 1 / len(curves)) * np.arange(len(curves))
+    spread = isotonic_regression(heights[order] - spacing).x.clip(0, 1 - spacing[-1]) + spacing
+    for index, height in zip(order, spread, strict=True):
+        line, text = curves[index]
+        leader = {"arrowstyle": "-", "relpos": (0, 0.5), "shrinkB": 3, "patchA": None}
+        leader |= {"color": line.get_color(), "lw": min(line.get_linewidth(), 2.2)}
+        end, place = (1, heights[index]), (1.05, height)
+        ax.annotate(text, end, place, "axes fraction", size=9, va="center", arrowprops=leader)
 
 
 def draw_target(ax: Axes, target: float) -> None:

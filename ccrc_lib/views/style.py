@@ -5,7 +5,9 @@ import re
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 from cycler import cycler
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
@@ -54,6 +56,19 @@ def new_figure(
 def series(index: int) -> dict[str, Any]:
     """The colour and marker of the `index`-th series; the first 56 all differ."""
     return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)]}
+
+
+def shade(colour: str, lightness: float) -> str:
+    """`colour` mixed with white, or with black, until it prints as this grey (0 is black).
+
+    >>> shade(BLACK, 0.8), shade("#FFFFFF", 0.2)
+    ('#cccccc', '#333333')
+    """
+    rgb = np.array(to_rgb(colour))
+    grey = rgb @ (0.299, 0.587, 0.114)  # ITU-R BT.601 luma
+    if lightness > grey:
+        return to_hex(tuple(1 - (1 - rgb) * (1 - lightness) / (1 - grey)))
+    return to_hex(tuple(rgb * lightness / grey))
 
 
 def literal(text: object) -> str:

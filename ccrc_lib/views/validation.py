@@ -10,6 +10,9 @@ from ccrc_lib.simulation.rates import Rate
 from ccrc_lib.views.plots import Plot, bounds_data, draw_bound, draw_measured, rate_axes
 from ccrc_lib.views.style import BLACK, BLUE, GREEN, ORANGE, VERMILION, new_figure
 
+FEWEST_ERRORS = 10
+"""With fewer errors than this, a point is drawn as an upper limit."""
+
 _POINTS: tuple[dict[str, Any], ...] = (
     {"color": GREEN, "marker": "^"},
     {"color": BLUE, "marker": "o", "zorder": 4, "markersize": 4},
@@ -39,9 +42,10 @@ def rates_and_bounds(rates: pd.DataFrame, bounds: Mapping[str, UndetectedBound])
         draw_bound(ax, bound, label, tail=True, **line)
     for (name, rows), look in zip(rates.groupby("series", sort=False), _POINTS, strict=False):
         snr_db, rate, low, high = (rows[column] for column in ("snr_db", "rate", "low", "high"))
+        rate = rate.where(rows["errors"] >= FEWEST_ERRORS)
         draw_measured(ax, snr_db, rate, low, high, str(name), **look)
     rate_axes(ax)
-    ax.set_ylim(rates["high"].min() / 300, 1.5)
+    ax.set_ylim(rates["high"].min() / 100, 1.5)
     figure.legend(loc="outside lower center", ncols=2)
     data = pd.concat([rates.astype(object), bounds_data(bounds)], ignore_index=True)
     return Plot(figure, data)

@@ -61,6 +61,11 @@ def test_another_spelling_is_still_the_default():
     assert start(code="(133, 171)", k="1024", puncture="None").folder == "figures"
 
 
+def test_crcs_that_differ_only_in_their_presets_keep_apart():
+    crcs = ["full:0x11021", "width=16 poly=0x1021 init=0x1234", "width=16 poly=0x1021 init=0x1235"]
+    assert len({Run("demo", {"crc": crc}, crc=crcs[0]).folder for crc in crcs}) == 3
+
+
 def test_runs_with_similar_parameters_keep_apart():
     assert len({start(note=note).folder for note in ("x y", "x,y", "x-y", "x" * 99, "x" * 98)}) == 5
 

@@ -76,6 +76,36 @@ def test_a_bare_crc_is_refused(route, typed):
         read(crc=ROUTES[route](typed))
 
 
+MATRIX = "[23 35 0; 0 5 13]"
+REVENG = "width=16 poly=0x1021 init=0xffff refin=true refout=true xorout=0x0000"
+
+
+@pytest.mark.parametrize("route", ROUTES)
+def test_a_matrix_and_a_reveng_line_arrive_whole(route):
+    values = read(code=ROUTES[route](MATRIX), crc=ROUTES[route](REVENG))
+    assert values["code"].inputs == 2
+    assert values["crc"].checksum(b"123456789") == 0x6F91
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        (MATRIX, [MATRIX]),
+        (f"LTE; poly2trellis([5 4], {MATRIX})", ["LTE", f"poly2trellis([5 4], {MATRIX})"]),
+        ("7,5; 13,17", ["7,5", "13,17"]),
+        ('["7,5", "3 1 3; 1 2 2"]', ["7,5", "3 1 3; 1 2 2"]),
+    ],
+)
+def test_a_list_of_codes_is_never_cut_inside_a_code(typed, meant):
+    assert read_parameters({"codes": typed}, {"codes": ["7,5"]})["codes"] == meant
+
+
+@pytest.mark.parametrize("typed", ["3 1 3; 1 2 2", "133;171", '["7,5", "13,17"', '["7,5", 13]'])
+def test_a_doubtful_list_of_codes_is_refused(typed):
+    with pytest.raises(cc.InputError, match="codes"):
+        read_parameters({"codes": typed}, {"codes": ["7,5"]})
+
+
 def test_options_fold_into_the_code():
     options = {"puncture": "11,10", "feedback": "0o13", "termination": "tail-biting"}
     code = read(code="13,15", **options)["code"]
@@ -101,6 +131,7 @@ def test_python_values_pass():
         ("degrees", "9..3"),
         ("degrees", "1..999999999"),
         ("degrees", []),
+        ("degrees", "512, 1,024"),
         ("soft", "maybe"),
     ],
 )
