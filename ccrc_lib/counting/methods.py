@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 from ccrc_lib.counting.codewords import Codewords, Shape, by_distance, count_shapes
@@ -62,6 +62,9 @@ class Counting:
     def cost(self, depth: int) -> Cost:
         return self._choose(depth)[1]
 
+    def method(self, depth: int) -> str:
+        return self._choose(depth)[0]
+
     def count(self, depth: int) -> Tally:
         method = self._admit(depth)
         depth = self._reachable(depth)
@@ -103,16 +106,29 @@ class Counting:
         what = "events" if self.events_only else "codewords"
         request = f"counting the undetectable {what} of {self.link}"
         self.budget.require(request, "max_distance", depth, self.cost)
-        return self._choose(depth)[0]
+        return self.method(depth)
 
     def _choose(self, depth: int) -> tuple[str, Cost]:
-        costs = {method: self._cost_by(method, self._reachable(depth)) for method in self.methods}
+        if depth not in self._chosen:
+            self._chosen[depth] = self._cheapest(depth)
+        return self._chosen[depth]
+
+    @cached_property
+    def _chosen(self) -> dict[int, tuple[str, Cost]]:
+        return {}
+
+    def _cheapest(self, depth: int) -> tuple[str, Cost]:
+        depth = self._reachable(depth)
+        # Even planning another method would take longer than so short a listing.
+        if "listing" in self.methods and (cost := listing_cost(self.link, depth)).seconds < 1e-3:
+            return "listing", cost
+        costs = {method: self._cost_by(method, depth) for method in self.methods}
         return min(costs.items(), key=lambda item: (not self.budget.admits(item[1]), item[1]))
 
     def _cost_by(self, method: str, depth: int) -> Cost:
         groups = self.groups(method)
         if method == "listing":
-            return listing_cost(self.link)
+            return listing_cost(self.link, depth)
         if method == "exclusion":
             costs = [plan_exclusion(group, self.link.m, depth, self.full).cost for group in groups]
         else:

@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import bdtr
 
 from ccrc_lib.counting.exclusion import gap_period
 from ccrc_lib.counting.halves import Cut
@@ -44,6 +45,11 @@ class ExclusionPlan(NamedTuple):
     def work(self) -> float:
         """In nodes: a match takes as long as about twenty."""
         return self.nodes + 20 * self.matches
+
+
+def plan_singles(part: Part, degree: int, depth: int) -> ExclusionPlan:
+    """The best split for the codewords of one event alone, which a `gap_period` of 0 finds."""
+    return _plan(part, 1, degree, depth, 0)
 
 
 def plan_exclusion(group: list[Part], degree: int, depth: int, full: int | None) -> ExclusionPlan:
@@ -94,8 +100,19 @@ def construction_cost(part: Part, parts: int, degree: int, depth: int) -> Cost:
     return Cost(seconds + visits * (3e-8 + 4e-9 * row), (table + 4 * cells + 48 * live * row) / 1e6)
 
 
-def listing_cost(link: Link) -> Cost:
-    return Cost(3e-4 + 4e-8 * link.stages * 2.0**link.k, 60) if link.k < 60 else HOPELESS
+def listing_cost(link: Link, depth: int) -> Cost:
+    if link.k >= 60:
+        return HOPELESS
+    outputs = min(link.sent_bits, link.stages * link.code.outputs)
+    weighing = 3e-10 * (2 + outputs // 64) * 2.0**link.k
+    return Cost(3e-4 + weighing + 5e-8 * link.stages * light_multiples(link, depth), 60)
+
+
+def light_multiples(link: Link, depth: int) -> float:
+    """How many of the 2^k codewords would lie within `depth` if their outputs were random."""
+    stretch = link.frame.stretch
+    outputs = max(1, link.sent_bits // stretch)
+    return float((2.0**link.k - 1) * bdtr(min(depth // stretch, outputs), outputs, 0.5))
 
 
 def census(part: Part, depth: int, gap_period: int) -> Census:

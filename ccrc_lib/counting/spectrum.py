@@ -65,6 +65,12 @@ class UndetectedSpectrum(Displayed):
         """The part of `counts` with several events."""
         return by_distance(self.shapes, lambda shape: len(shape) > 1)
 
+    def up_to(self, depth: int) -> "UndetectedSpectrum":
+        """The same counts, to a depth that is no greater."""
+        counts = {d: count for d, count in self.counts.items() if d <= depth}
+        shapes = self._shapes and {s: n for s, n in self._shapes.items() if sum(s) <= depth}
+        return replace(self, max_distance=depth, counts=counts, _shapes=shapes)
+
     def summary(self) -> dict[str, str]:
         dmin = f"above {self.max_distance}" if self.dmin is None else str(self.dmin)
         rows = {f"codewords at distance {d}": f"{count:,}" for d, count in self.counts.items()}

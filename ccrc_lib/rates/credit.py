@@ -49,7 +49,7 @@ def expected_credit(link: Link, inner: InnerSpectrum, logs: Floats, budget: Budg
 def affordable_checks(link: Link, budget: Budget) -> int:
     """How many of the checks a sum without buckets can take."""
     frame, seconds = link.frame, budget.for_refinement().seconds
-    passes = seconds / _pass_seconds(link)
+    passes = seconds / pass_seconds(link)
     if frame.checks > 64 or not frame.checks:
         return 0
     if 2**frame.checks <= _PATIENCE_FOR_ALL_CHECKS * passes:
@@ -80,7 +80,7 @@ def credit(
     if by_event:
         ways.append((channel.log_scale(inner.next_distance(-1)), nothing))
     seconds = budget.for_refinement().seconds
-    if by_event and 2**checks * _pass_seconds(link) * helps.sum() > seconds / 10:
+    if by_event and 2**checks * pass_seconds(link) * helps.sum() > seconds / 10:
         ways = [
             ways[_events_help(link, depth, channel.log_w[helps], ways[1][0][helps], old[helps])]
         ]
@@ -120,7 +120,7 @@ def _by_chords(
 
     That holds because a sum of positive terms is log-convex in (log W, log c), and rises with c.
     """
-    most = max(_FEWEST_ANCHORS, int(seconds / _pass_seconds(link) / 2**checks))
+    most = max(_FEWEST_ANCHORS, int(seconds / pass_seconds(link) / 2**checks))
     grid, where = np.unique(log_w, return_index=True)
     anchor_w = grid if len(grid) <= most else np.linspace(grid[0], grid[-1], most)
     anchor_c = np.interp(anchor_w, grid, log_c[where])
@@ -143,7 +143,7 @@ def _by_chords(
     return Credit(np.interp(log_w, anchor_w, logs), np.exp(np.interp(log_w, anchor_w, log_shares)))
 
 
-def _pass_seconds(link: Link) -> float:
+def pass_seconds(link: Link) -> float:
     return _SECONDS_A_NODE * link.stages * link.code.trellis.states * len(origins(link.frame))
 
 

@@ -4,11 +4,11 @@ import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import CancelledError, ThreadPoolExecutor
-from contextlib import ExitStack
-from functools import partial
+from contextlib import ExitStack, suppress
 from threading import Event
 from typing import Any, TypeVar
 
+from ccrc_lib.runtime.cluster import Cluster
 from ccrc_lib.runtime.errors import InputError, quoted, whole_number
 from ccrc_lib.runtime.progress import watching
 
@@ -52,22 +52,21 @@ def map_in_order(
                 "executor must be a concurrent.futures executor or a dask.distributed client, "
                 f"not {quoted(executor)}"
             )
-        submit = executor.submit
-        if hasattr(executor, "nthreads"):
-            # Dask would merge identical calls.
-            submit = partial(submit, pure=False)
-            count = max(count, sum(executor.nthreads().values()))
+        cluster = stack.enter_context(Cluster(executor)) if hasattr(executor, "nthreads") else None
+        submit = cluster.submit if cluster else executor.submit
+        result = cluster.result if cluster else lambda future: future.result()
         pending: deque[Any] = deque()
         try:
             for task in tasks:
                 pending.append(submit(_quietly, function, task, abandoned))
-                if len(pending) >= 2 * count:
-                    yield pending.popleft().result()
+                while len(pending) >= 2 * max(count, cluster.threads() if cluster else 0):
+                    yield result(pending.popleft())
             while pending:
-                yield pending.popleft().result()
+                yield result(pending.popleft())
         finally:
             for future in pending:
-                future.cancel()
+                with suppress(Exception):  # A lost scheduler has nothing to cancel.
+                    future.cancel()
 
 
 def _quietly(function: Callable[[Task], Result], task: Task, abandoned: Event | None) -> Result:

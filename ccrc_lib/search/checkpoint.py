@@ -1,72 +1,124 @@
-"""The file from which a search resumes."""
+"""The file from which a search resumes.
+
+It holds how far each pass has come. A resumed search chooses its passes anew and takes from the
+file those that it finds there, so it ends as an uninterrupted one would, under any budget.
+"""
 
 import hashlib
 import json
 import os
-from dataclasses import dataclass
+import time
+import warnings
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ccrc_lib.runtime.errors import InputError, quoted
-from ccrc_lib.runtime.files import write_atomically
+from ccrc_lib.runtime.files import require_writable, write_atomically
+from ccrc_lib.search.candidates import Candidates
 
-FORMAT, VERSION = "ccrc search checkpoint", 1
+FORMAT, VERSION = "ccrc search checkpoint", 2
+
+_SAVE_SECONDS = 1.0
 
 
 class Position(NamedTuple):
-    """A pass at `depth` (None for the paper's rule) has seen the candidates below `next`."""
+    """A pass for the `keep` best at `depth` (None by counts) has seen the numbers below `next`."""
 
     depth: int | None
+    keep: int
     next: int
     leaders: list[int]
 
 
-@dataclass(frozen=True)
 class Checkpoint:
-    """`search` holds every argument that changes the result."""
+    """`search` holds every argument that changes a pass; None stands for the plain choice."""
 
-    path: Path
-    search: dict[str, Any]
+    def __init__(self, path: object, search: dict[str, Any], candidates: Candidates) -> None:
+        if not isinstance(path, str | os.PathLike) or not Path(path).name or "\0" in str(path):
+            raise InputError(f"checkpoint must be the path of a file, not {quoted(path)}")
+        self.path, self.search = Path(path).expanduser(), search
+        self._passes = {position[:2]: position for position in self._load(candidates)}
+        self._due, self._failing = 0.0, False
+        require_writable(self.path.parent)
 
-    def load(self) -> Position | None:
+    def furthest(self, start: Position) -> Position:
+        """Where the pass that begins at `start` stopped."""
+        return self._passes.get(start[:2], start)
+
+    def is_due(self) -> bool:
+        return time.monotonic() > self._due
+
+    def save(self, position: Position) -> None:
+        """A failed write costs only the means to resume, so the search goes on."""
+        started = time.monotonic()
+        self._passes[position[:2]] = position
+        others = [each._asdict() for each in self._passes.values() if each is not position]
+        content = {"format": FORMAT, "version": VERSION, "search": self.search}
+        content |= {"position": position._asdict(), "other_passes": others}
+        try:
+            write_atomically(self.path, json.dumps(content | {"sha256": _digest(content)}) + "\n")
+            self._failing = False
+        except OSError as error:
+            if not self._failing:
+                warnings.warn(
+                    f"cannot write the checkpoint {self.path}: {error.strerror or error}. The "
+                    "search goes on, and will try again",
+                    stacklevel=2,
+                )
+            self._failing = True
+        self._due = started + max(_SAVE_SECONDS, 20 * (time.monotonic() - started))
+
+    def _load(self, candidates: Candidates) -> list[Position]:
         try:
             saved = json.loads(self.path.read_bytes())
         except FileNotFoundError:
-            return None
+            return []
         except OSError as error:
             raise InputError(f"cannot read the checkpoint {self.path}: {error.strerror}") from None
         except (ValueError, RecursionError):
             saved = None
         if not isinstance(saved, dict) or saved.get("format") != FORMAT:
             raise self._refusal("is damaged, or is not a checkpoint")
-        if saved.get("version") != VERSION:
-            version = quoted(saved.get("version"))
-            raise self._refusal(f"has format version {version}, and this ccrc reads {VERSION}")
-        if saved.pop("sha256", None) != _digest(saved):
-            raise self._refusal("is damaged: its checksum is wrong")
-        for name, value in self.search.items():
-            if (theirs := saved["search"].get(name)) != value:
-                raise self._refusal(f"belongs to another search: its {name} is {quoted(theirs)}")
-        return Position(**saved["position"])
-
-    def save(self, position: Position) -> None:
-        content = {"format": FORMAT, "version": VERSION, "search": self.search}
-        content["position"] = position._asdict()
+        if (version := saved.get("version")) not in (1, VERSION):
+            raise self._refusal(
+                f"has format version {quoted(version)}, and this ccrc reads up to {VERSION}"
+            )
         try:
-            write_atomically(self.path, json.dumps(content | {"sha256": _digest(content)}) + "\n")
-        except OSError as error:
-            raise InputError(f"cannot write the checkpoint {self.path}: {error.strerror}") from None
+            if saved.pop("sha256", None) != _digest(saved):
+                raise self._refusal("is damaged: its checksum is wrong")
+            for name, value in self.search.items():
+                if (theirs := saved["search"].get(name)) != value:
+                    reason = f"belongs to another search: its {name} is {quoted(theirs)}"
+                    raise self._refusal(reason)
+            saved = _from_version_1(saved) if version == 1 else saved
+            passes = [Position(**each) for each in [*saved["other_passes"], saved["position"]]]
+            if all(_is_possible(position, candidates) for position in passes):
+                return passes
+        except (AttributeError, KeyError, TypeError, RecursionError):
+            pass
+        raise self._refusal("is damaged: no search could have written it")
 
     def _refusal(self, reason: str) -> InputError:
         return InputError(f"{self.path} {reason}. It is left as it was; choose another file")
 
 
-def as_checkpoint(path: object, search: dict[str, Any]) -> Checkpoint | None:
-    if path is None:
-        return None
-    if not isinstance(path, str | os.PathLike) or not Path(path).name:
-        raise InputError(f"checkpoint must be the path of a file, not {quoted(path)}")
-    return Checkpoint(Path(path).expanduser(), search)
+def _from_version_1(saved: dict[str, Any]) -> dict[str, Any]:
+    """It held the latest pass alone, of an exhaustive search of a plain frame."""
+    search = saved["search"]
+    keep = max(search["runners_up"] + 1, 1 if search["snr_db"] is None else 3)
+    return {"position": saved["position"] | {"keep": keep}, "other_passes": []}
+
+
+def _is_possible(position: Position, candidates: Candidates) -> bool:
+    depth, keep, following, leaders = position
+    whole = [0 if depth is None else depth, keep, following, *leaders]
+    return (
+        isinstance(leaders, list)
+        and all(type(number) is int and number >= 0 for number in whole)
+        and candidates.numbers.start <= following <= candidates.numbers.stop
+        and all(koopman.bit_length() == candidates.degree for koopman in leaders)
+        and (not candidates.listed or set(leaders) <= set(candidates.by_koopman))
+    )
 
 
 def _digest(content: dict[str, Any]) -> str:

@@ -7,17 +7,21 @@ That tries A B N combinations in about 2 sqrt(A B N) steps, and it stops at the 
 
 import itertools
 import math
+from collections import Counter
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ccrc_lib.counting.events import error_events, event_spectrum, free_distance
-from ccrc_lib.counting.parts import Part
+from ccrc_lib.counting.parts import Part, frame_parts
 from ccrc_lib.model.code import ConvCode
+from ccrc_lib.model.link import Link
 from ccrc_lib.runtime.jit import Array, Floats, kernel
-from ccrc_lib.search.problem import Prices
+from ccrc_lib.runtime.progress import progress
+from ccrc_lib.search.ranking import Prices
 
+_MOST_DEGREE = 61
 _MOST_EVENTS = 20_000
 _MOST_GIANT_STEPS = 60_000
 _MOST_STEPS = 3e5
@@ -38,29 +42,84 @@ class Block(NamedTuple):
     pattern_bytes: int
 
 
-def pair_shares(part: Part, prices: Prices, koopmans: Array, degree: int) -> Floats:
-    """For each candidate, a lower bound on its share of the limit from pairs inside the frame."""
-    events = _light_events(part.code, prices.depth - free_distance(part.code))
-    events = events[events[:, _LENGTH] < part.stages - part.code.memory]
-    planned = _plan(part, prices, degree, events)
-    if not planned:
-        return np.zeros(len(koopmans))
-    blocks, shares = (np.array(column) for column in zip(*planned, strict=True))
-    return _sieve(koopmans, degree, events, blocks, shares, part.stages, part.code.period)
+class PairSieve(NamedTuple):
+    """The blocks to try within `stages` stages, and a codeword's share of the limit in each."""
+
+    degree: int
+    events: Array
+    blocks: Array
+    block_shares: Floats
+    stages: int
+    period: int
+    expected_share: float
+    """Of an average candidate."""
+
+    def shares(self, koopmans: Array) -> Floats:
+        """For each candidate, a lower bound on its share of the limit from double errors."""
+        totals, at_once = np.zeros(len(koopmans)), 1 + (1 << 24 - min(24, self.degree * 5 // 8))
+        with progress("Sieving", len(koopmans)) as advance:
+            for first in range(0, len(koopmans), at_once):
+                some = koopmans[first : first + at_once].astype(np.int64)
+                totals[first : first + at_once] = _sieve(some, self)
+                advance(len(some))
+        return totals
+
+
+def pair_sieve(link: Link, prices: Prices) -> PairSieve | None:
+    """None where it would find too little."""
+    code, stages = link.code.serial, _sliding_stages(link)
+    if link.m > _MOST_DEGREE or stages < 2 * code.memory + 2:
+        return None
+    # At a high degree a hit takes so many pairs that heavier events repay their listing.
+    most = _MOST_EVENTS << min(max(link.m - 26, 0), 4)
+    events = _light_events(code, prices.depth - free_distance(code), most)
+    events = events[events[:, _LENGTH] < stages - code.memory]
+    if not (planned := _plan(Part(code, "inside", stages), prices, link.m, events)):
+        return None
+    blocks, shares, gains = (np.array(column) for column in zip(*planned, strict=True))
+    used = max(block.stop_b for block, *_ in planned)
+    return PairSieve(link.m, events[:used], blocks, shares, stages, code.period, gains.sum())
 
 
 @lru_cache(maxsize=16)
-def _light_events(code: ConvCode, depth: int) -> Array:
+def _sliding_stages(link: Link) -> int:
+    """The longest run of stages, from phase zero, that is laid out as in a plain frame."""
+    frame, trellis = link.frame, link.code.trellis
+    if frame.is_plain:
+        return frame_parts(frame, False)[0][0].stages
+    order = link.order or [(bit,) for bit in range(link.n)]
+    uses = Counter(bit for bits in order for bit in bits)
+    place = {bit: i for i, bit in enumerate(link.covered or range(frame.k)) if uses[bit] == 1}
+    longest, start, previous = 0, 0, None
+    for stage, bits in enumerate(order):
+        plain = np.array_equal(frame.weights[stage], trellis.weights[stage % trellis.period])
+        here = place.get(bits[0]) if plain and len(bits) == 1 else None
+        if here is None or here - 1 != previous:
+            start = stage + (here is None)
+        longest, previous = max(longest, stage + 1 - start - -start % trellis.period), here
+    return longest
+
+
+@lru_cache(maxsize=16)
+def _light_events(code: ConvCode, depth: int, most: int) -> Array:
     """Rows of `ErrorEvent` fields, for those that fit a machine word."""
     counts = event_spectrum(code, min(max(depth, 0), 2 * free_distance(code) + 20)).counts
     totals = itertools.accumulate(counts.values())
-    depth = max((d for d, n in zip(counts, totals, strict=True) if n <= _MOST_EVENTS), default=0)
+    return _events_to(
+        code, max((d for d, n in zip(counts, totals, strict=True) if n <= most), default=0)
+    )
+
+
+@lru_cache(maxsize=16)
+def _events_to(code: ConvCode, depth: int) -> Array:
     events = [event for event in error_events(code, depth) if event.length < 63]
     return np.array(events, np.int64).reshape(-1, 4)
 
 
-def _plan(part: Part, prices: Prices, degree: int, events: Array) -> list[tuple[Block, float]]:
-    """The blocks worth trying, with a codeword's share in each, most yield per step first."""
+def _plan(
+    part: Part, prices: Prices, degree: int, events: Array
+) -> list[tuple[Block, float, float]]:
+    """The blocks worth trying, most yield per step first, with a codeword's and their own share."""
     distances, firsts, sizes = np.unique(events[:, 0], return_index=True, return_counts=True)
     classes = list(zip(distances.tolist(), firsts.tolist(), sizes.tolist(), strict=True))
     planned = []
@@ -82,9 +141,9 @@ def _plan(part: Part, prices: Prices, degree: int, events: Array) -> list[tuple[
             stop_a, stop_b = first_a + size_a, first_b + size_b
             longest = max(events[stop_a - 1, _LENGTH], events[stop_b - 1, _LENGTH])
             block = Block(first_a, stop_a, first_b, stop_b, stride, -(-longest // 8))
-            if steps < _MOST_STEPS:
-                planned.append((steps / min(1, gain * size_b), block, share))
-    return [(block, share) for _, block, share in sorted(planned)]
+            if steps < _MOST_STEPS * 2 ** min(max(degree - 26, 0) / 2, 3):
+                planned.append((steps / min(1, gain * size_b), block, share, gain * size_b))
+    return [entry[1:] for entry in sorted(planned)]
 
 
 @kernel
@@ -140,10 +199,8 @@ def _placements(events: Array, a: int, b: int, shift: int, stages: int, period: 
 
 
 @kernel
-def _sieve(
-    koopmans: Array, degree: int, events: Array, blocks: Array, shares: Floats, stages: int,
-    period: int,
-) -> Floats:  # fmt: skip
+def _sieve(koopmans: Array, sieve: PairSieve) -> Floats:
+    degree, events, blocks, shares, stages, period, _ = sieve
     totals = np.zeros(len(koopmans))
     reduce, giant = np.zeros((8, 256), np.int64), np.zeros((8, 256), np.int64)
     heads, links = np.zeros(1 << 19, np.uint16), np.zeros(1 << 17, np.uint16)

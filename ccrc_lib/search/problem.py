@@ -1,108 +1,112 @@
-"""What a search is for, and how it ranks one candidate."""
+"""What a search is for: a link, the candidates for its CRC, and how they are ranked."""
 
-import math
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from functools import cached_property
 
-import numpy as np
-
-from ccrc_lib.counting.methods import ALL_METHODS, METHODS_THAT_SEE_EVENTS, Counting
-from ccrc_lib.counting.spectrum import UndetectedSpectrum, spectrum_to, spectrum_with_dmin
-from ccrc_lib.model.channel import Channel, as_channel
-from ccrc_lib.model.code import ConvCode, as_code
+from ccrc_lib.counting.methods import Counting
+from ccrc_lib.counting.spectrum import UndetectedSpectrum, spectrum_to
+from ccrc_lib.model.catalogue import Definition
+from ccrc_lib.model.code import ConvCode
 from ccrc_lib.model.crc import CRC
 from ccrc_lib.model.crc_text import MAX_DEGREE
 from ccrc_lib.model.link import Link
-from ccrc_lib.rates.bounds import bound_terms, log_counted
 from ccrc_lib.runtime.budget import Budget, as_budget
-from ccrc_lib.runtime.errors import whole_number
-from ccrc_lib.runtime.jit import Floats
-
-
-class Score(NamedTuple):
-    """Lower is better: (-dmin, count) by the paper's rule, (-depth, log of counted) by a bound."""
-
-    minus_depth: int
-    amount: float
-
-
-class Prices(NamedTuple):
-    """A candidate loses if its codewords up to `depth` cost more than exp(`limit`).
-
-    A codeword costs exp(by_total[its distance] + the sum of by_event[each event's distance]).
-    """
-
-    depth: int
-    by_total: Floats
-    by_event: Floats
-    limit: float
-
-    def share(self, log_price: Floats | float) -> Floats:
-        """A price as a fraction of the limit, capped just past the point of losing."""
-        return np.asarray(np.exp(np.minimum(log_price - self.limit, 1)))
+from ccrc_lib.runtime.errors import InputError, whole_number
+from ccrc_lib.search.candidates import Candidates, Wanted, as_candidates, listed_crcs
+from ccrc_lib.search.ranking import ByBound, ByCounts, Ranking, Score
 
 
 @dataclass(frozen=True)
 class Problem:
-    """All CRCs of one degree, ranked by the paper's rule or, given a `depth`, by a bound."""
+    """`link` has a CRC of the degree sought, which lends every candidate its preset and mask."""
 
-    code: ConvCode
-    k: int
-    degree: int
+    link: Link
+    candidates: Candidates
     budget: Budget
-    snr_db: float | None = None
-    kind: str = "product"
-    depth: int | None = None
+    min_hamming_distance: int | None = None
+    ranking: Ranking = field(default_factory=ByCounts)
     keep: int = 1
     """How many of the best are wanted, besides those that tie with them."""
 
     @property
-    def candidates(self) -> range:
-        """In Koopman form."""
-        return range(1 << self.degree - 1, 1 << self.degree)
+    def degree(self) -> int:
+        return self.link.m
 
     @property
+    def bound(self) -> ByBound:
+        """The ranking, for the steps that only a search by a bound takes."""
+        assert isinstance(self.ranking, ByBound)
+        return self.ranking
+
+    @cached_property
     def typical(self) -> Counting:
         """A candidate with no special structure, which stands for all of them in estimates."""
-        return self.counting((0x9E3779B97F4A7C15 >> 64 - self.degree) | 1)
+        crc = CRC.from_koopman((0x9E3779B97F4A7C15 >> 64 - self.degree) | 1)
+        return Counting(self.link.with_crc(crc), self.budget, self.ranking.methods)
 
-    @property
-    def channel(self) -> Channel:
-        return as_channel(self.snr_db or 0)
+    def link_for(self, koopman: int) -> Link:
+        crc, own = self.candidates.by_koopman.get(koopman), self.link.crc
+        assert own is not None
+        if crc is None or (not crc.name and crc == CRC.from_koopman(koopman)):
+            settings = own.init, own.xor_out, own.reflect_in, own.reflect_out
+            crc = own if koopman == own.koopman else CRC(Definition(2 * koopman + 1, *settings))
+        return self.link.with_crc(crc)
 
     def counting(self, koopman: int) -> Counting:
-        needs_events = self.depth is not None and self.kind == "product"
-        link = Link(self.code, CRC.from_koopman(koopman), self.k)
-        return Counting(link, self.budget, METHODS_THAT_SEE_EVENTS if needs_events else ALL_METHODS)
+        return Counting(self.link_for(koopman), self.budget, self.ranking.methods)
 
     def score(self, koopman: int, dmin_guess: int = 0) -> Score:
-        counting = self.counting(koopman)
-        if self.depth is not None:
-            return Score(-self.depth, self.log_bound(spectrum_to(counting, self.depth)))
-        spectrum = spectrum_with_dmin(counting, dmin_guess)
-        if spectrum.dmin is None:
-            needed = counting.cost(spectrum.max_distance + 1)
-            request = f"finding dmin for {counting.link}"
-            raise self.budget.refusal(request, needed, "A lower degree would fit.")
-        return Score(-spectrum.dmin, spectrum.counts[spectrum.dmin])
+        if (koopman := int(koopman)) not in self._scored:
+            self._scored[koopman] = self.ranking.spectrum(self.counting(koopman), dmin_guess)
+        return self.ranking.score(self._scored[koopman])
 
-    def log_bound(self, spectrum: UndetectedSpectrum) -> float:
-        return float(log_counted(bound_terms(spectrum, self.kind), self.channel)[0])
+    def spectrum(self, koopman: int, depth: int | None = None) -> UndetectedSpectrum:
+        """Up to `depth`, or to the depth of the candidate's score."""
+        koopman = int(koopman)
+        depth = -self.score(koopman).minus_depth if depth is None else depth
+        known = self._scored.get(koopman)
+        if known and known.max_distance >= depth:
+            return known.up_to(depth)
+        return spectrum_to(self.counting(koopman), depth)
 
-    def prices(self, bar: Score) -> Prices:
-        """Prices under which exactly the candidates that score worse than `bar` lose."""
-        depth = -bar.minus_depth
-        free = np.zeros(depth + 1)
-        if self.depth is None:
-            fatal_below = np.where(np.arange(depth + 1) < depth, np.inf, 0)
-            return Prices(depth, fatal_below, free, math.log(bar.amount))
-        pairwise = self.channel.log_pairwise(np.arange(depth + 1))[:, 0]
-        if self.kind == "product":
-            return Prices(depth, free, pairwise, bar.amount)
-        return Prices(depth, pairwise, free, bar.amount)
+    @cached_property
+    def _scored(self) -> dict[int, UndetectedSpectrum]:
+        return {}
 
 
-def as_problem(code: ConvCode | str, k: int, degree: int, budget: Budget | float | None) -> Problem:
+def with_degree(link: Link | ConvCode | str, k: int | None, degree: int) -> Link:
+    """A link, or a code's plain frame, with some CRC of this degree: its own, if that has it."""
+    crc = CRC.from_full(1 << degree | 1)
+    if not isinstance(link, Link):
+        return Link(link, crc, k)
+    if k is not None:
+        raise InputError("a Link has its own k: leave k out")
+    return link if degree == link.m else link.with_crc(crc)
+
+
+def covered_bits(link: Link) -> int:
+    """The data length at which the CRC's Hamming distance is taken."""
+    return len(link.covered) if link.covered else link.k
+
+
+def as_problem(
+    link: Link | ConvCode | str,
+    k: int | None = None,
+    degree: int | None = None,
+    budget: Budget | float | None = None,
+    *,
+    candidates: Wanted = None,
+    seed: int = 0,
+    min_hamming_distance: int | None = None,
+) -> Problem:
+    """From a user's words. `link` may be a code, with `k`."""
+    listed = listed_crcs(candidates)
+    if degree is None:
+        degree = listed[0].degree if listed else link.m if isinstance(link, Link) else 0
+        if not degree:
+            raise InputError("give the degree of the CRC to design, as degree=16")
     degree = whole_number(degree, "degree", 1, MAX_DEGREE)
-    link = Link(as_code(code), CRC.from_full(1 << degree | 1), k)
-    return Problem(link.code, link.k, degree, as_budget(budget))
+    if min_hamming_distance is not None:
+        min_hamming_distance = whole_number(min_hamming_distance, "min_hamming_distance", 1, 65)
+    chosen = as_candidates(listed or candidates, degree, seed)
+    return Problem(with_degree(link, k, degree), chosen, as_budget(budget), min_hamming_distance)

@@ -1,27 +1,61 @@
-"""One exhaustive pass over the candidates, in chunks, keeping the best few."""
+"""One pass over the candidates, keeping the best few.
+
+Workers only screen. The caller holds the leaders, plans the screen and scores its few survivors,
+so no worker repeats another's work. The pass goes in rounds that double in size: however many
+workers there are, each is given a bar that about half of the candidates before it have raised.
+"""
 
 import math
-import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
-from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ccrc_lib.counting.hamming import hamming_cost, hamming_distances
+from ccrc_lib.runtime.budget import Budget
+from ccrc_lib.runtime.errors import InputError
+from ccrc_lib.runtime.jit import Array, Floats
 from ccrc_lib.runtime.progress import progress
 from ccrc_lib.runtime.workers import map_in_order
 from ccrc_lib.search.checkpoint import Checkpoint, Position
-from ccrc_lib.search.cost import scan_cost
-from ccrc_lib.search.problem import Problem, Score
-from ccrc_lib.search.screen import screen
+from ccrc_lib.search.cost import screening_seconds
+from ccrc_lib.search.problem import Problem, covered_bits
+from ccrc_lib.search.ranking import Leaders, Prices, Score
+from ccrc_lib.search.screen import MOST_SHARE, Screen, plan_screen
 
-Leaders = dict[int, Score]
-"""Koopman form to score, best first."""
-
+_FIRST_ROUND = 128
 _CHUNK_SECONDS = 0.1
-_SAVE_SECONDS = 1.0
+
+
+class Floor(NamedTuple):
+    """A least Hamming distance on k data bits, tested before the screen if that is cheaper."""
+
+    k: int
+    least: int
+    budget: Budget
+    first: bool
+
+    def distances(self, koopmans: Array) -> Array:
+        """Capped at the least."""
+        return hamming_distances(koopmans, self.k, self.least, budget=self.budget)
+
+
+class Task(NamedTuple):
+    numbers: range
+    koopmans: Array
+    floor: Floor | None
+    screen: Screen | None
+
+
+class Survivors(NamedTuple):
+    """Of the candidates with these `numbers`. The `shares` are lower bounds, under `prices`."""
+
+    numbers: range
+    koopmans: Array
+    shares: Floats
+    prices: Prices | None
 
 
 @dataclass(frozen=True)
@@ -32,66 +66,133 @@ class Scanner:
     executor: Any = None
     checkpoint: Checkpoint | None = None
 
-    def scan(self, problem: Problem, seeds: Iterable[int] = (), start: int = 0) -> Leaders:
-        """Go on from candidate `start`. Good `seeds` make the rest quicker to rule out."""
-        everyone = problem.candidates
-        done = max(start, everyone.start)
-        seeds = list(seeds) or everyone[: problem.keep]
-        leaders = _trimmed({koopman: problem.score(koopman) for koopman in seeds}, problem.keep)
-        largest = len(everyone) * min(1, _CHUNK_SECONDS / scan_cost(problem).seconds)
+    def scan(self, problem: Problem, seeds: Iterable[int] = ()) -> Leaders:
+        """The `problem.keep` best, and their ties. Good `seeds` make the rest quicker to drop."""
+        numbers, checkpoint = problem.candidates.numbers, self.checkpoint
+        position = Position(problem.ranking.depth, problem.keep, numbers.start, list(seeds))
+        position = checkpoint.furthest(position) if checkpoint else position
+        leaders = _trimmed({seed: problem.score(seed) for seed in position.leaders}, problem.keep)
 
-        def tasks(start: int) -> Iterator[tuple[range, Leaders]]:
-            size = 64.0
-            while start < everyone.stop:
-                # Early chunks are small, as the bar then moves fastest.
-                size = max(1, min(2 * size, largest))
-                chunk = range(start, min(start + int(size), everyone.stop))
-                yield chunk, dict(list(leaders.items())[: problem.keep])
-                start = chunk.stop
+        def bar() -> Score | None:
+            return max(leaders.values()) if len(leaders) >= problem.keep else None
 
-        def save() -> float:
-            if self.checkpoint:
-                self.checkpoint.save(Position(problem.depth, done, list(leaders)))
-            return time.monotonic()
-
-        saved = save()
-        work = partial(_scan_chunk, problem)
-        with (
-            progress(f"Searching degree {problem.degree}", everyone.stop - done) as advance,
-            closing(map_in_order(work, tasks(done), self.workers, self.executor)) as results,
-        ):
+        if checkpoint:
+            checkpoint.save(position)
+        with closing(self._sift(problem, position.next, bar)) as chunks:
             try:
-                for chunk, found in results:
-                    leaders, done = _trimmed(leaders | found, problem.keep), chunk.stop
-                    if time.monotonic() - saved > _SAVE_SECONDS:
-                        saved = save()
-                    advance(len(chunk))
+                for survivors in chunks:
+                    leaders = _settled(problem, leaders, survivors)
+                    position = position._replace(next=survivors.numbers.stop, leaders=[*leaders])
+                    if checkpoint and checkpoint.is_due():
+                        checkpoint.save(position)
             finally:
-                save()
+                if checkpoint:
+                    checkpoint.save(position)
+        if not leaders:
+            raise _too_demanding(problem)
         return leaders
 
+    def under(self, problem: Problem, log_limit: float) -> tuple[Array, Floats]:
+        """Every candidate whose counted bound may be within exp(`log_limit`).
 
-def _scan_chunk(problem: Problem, task: tuple[range, Leaders]) -> tuple[range, Leaders]:
-    """Screen the chunk, then score what is left exactly, most promising first."""
-    chunk, leaders = task
-    koopmans = np.setdiff1d(np.arange(chunk.start, chunk.stop), list(leaders), assume_unique=True)
-    screened, shares = None, np.zeros(len(koopmans))
+        Returns their Koopman forms, and rising lower bounds on the logs of those bounds.
+        """
+        start, bar = problem.candidates.numbers.start, Score(0, log_limit)
+        found = list(self._sift(problem, start, lambda: bar))
+        koopmans = np.concatenate([each.koopmans for each in found])
+        shares = np.concatenate([each.shares for each in found])
+        order = np.argsort(shares, kind="stable")
+        with np.errstate(divide="ignore"):
+            return koopmans[order], np.log(shares[order] / MOST_SHARE) + log_limit
+
+    def _sift(
+        self, problem: Problem, start: int, bar: Callable[[], Score | None]
+    ) -> Generator[Survivors, None, None]:
+        """Each chunk's survivors in turn, from the candidate numbered `start`."""
+        candidates, stop = problem.candidates, problem.candidates.numbers.stop
+        chunk = max(16, int(_CHUNK_SECONDS / screening_seconds(problem)))
+        screens: dict[Score | None, Screen | None] = {None: None}
+        floor = _floor(problem)
+
+        def tasks(numbers: range) -> Iterator[Task]:
+            for first in range(numbers.start, numbers.stop, chunk):
+                if (now := bar()) not in screens:
+                    assert now is not None
+                    screens.clear()
+                    screens[now] = plan_screen(problem, problem.ranking.prices(now))
+                some = range(first, min(first + chunk, numbers.stop))
+                yield Task(some, candidates.koopmans(some), floor, screens[now])
+
+        size = min(_FIRST_ROUND, chunk)
+        with progress(f"Searching degree {problem.degree}", stop - start) as advance:
+            while start < stop:
+                numbers = range(start, min(start + size, stop))
+                # An early round of one chunk is done here, where its trees are already grown.
+                alone = size <= chunk and numbers.stop < stop
+                sharing = (1, None) if alone else (self.workers, self.executor)
+                with closing(map_in_order(_screened, tasks(numbers), *sharing)) as results:
+                    for survivors in results:
+                        yield survivors
+                        advance(len(survivors.numbers))
+                start, size = numbers.stop, 2 * size
+
+
+def _screened(task: Task) -> Survivors:
+    numbers, koopmans, floor, screen = task
+    if floor and floor.first:
+        koopmans = koopmans[floor.distances(koopmans) == floor.least]
+    koopmans, shares = screen(koopmans) if screen else (koopmans, np.zeros(len(koopmans)))
+    kept = floor.distances(koopmans) == floor.least if floor and not floor.first else slice(None)
+    return Survivors(numbers, koopmans[kept], shares[kept], screen.prices if screen else None)
+
+
+def _settled(problem: Problem, leaders: Leaders, survivors: Survivors) -> Leaders:
+    """Score the survivors exactly, most promising first, while they can still reach the bar."""
+    _, koopmans, shares, screened = survivors
+    new = np.flatnonzero(~np.isin(koopmans, np.array([*leaders], np.uint64)))
+    if (room := problem.keep - len(leaders)) > 0:
+        scores = {int(koopman): problem.score(koopman) for koopman in koopmans[new[:room]]}
+        leaders, new = _trimmed(leaders | scores, problem.keep), new[room:]
+    koopmans, shares = koopmans[new], shares[new]
     while len(koopmans):
-        prices = problem.prices(max(leaders.values()))
+        prices, best = problem.ranking.prices(max(leaders.values())), np.argmin(shares)
         if screened is None or screened.depth != prices.depth:
-            koopmans, shares = screen(problem, prices, koopmans)
-            order = np.argsort(shares, kind="stable")
-            koopmans, shares, screened = koopmans[order], shares[order], prices
-        elif shares[0] > math.exp(prices.limit - screened.limit) * (1 + 1e-9):
+            (koopmans, shares), screened = plan_screen(problem, prices)(koopmans), prices
+        elif shares[best] > math.exp(prices.limit - screened.limit) * MOST_SHARE:
             break
         else:
-            score = problem.score(int(koopmans[0]), prices.depth)
-            leaders = _trimmed(leaders | {int(koopmans[0]): score}, problem.keep)
-            koopmans, shares = koopmans[1:], shares[1:]
-    return chunk, leaders
+            score = problem.score(koopmans[best], prices.depth)
+            leaders = _trimmed(leaders | {int(koopmans[best]): score}, problem.keep)
+            koopmans, shares = np.delete(koopmans, best), np.delete(shares, best)
+    return leaders
 
 
 def _trimmed(scores: Leaders, keep: int) -> Leaders:
     ranked = sorted(scores.items(), key=lambda item: (item[1], item[0]))
-    bar = ranked[:keep][-1][1]
-    return {koopman: score for koopman, score in ranked if score <= bar}
+    return dict(item for item in ranked if item[1] <= ranked[min(keep, len(ranked)) - 1][1])
+
+
+def _floor(problem: Problem) -> Floor | None:
+    if (least := problem.min_hamming_distance) is None:
+        return None
+    k = covered_bits(problem.link)
+    first = 2 * hamming_cost(problem.degree, k, least).seconds < screening_seconds(problem)
+    return Floor(k, least, problem.budget, first)
+
+
+def _too_demanding(problem: Problem) -> InputError:
+    candidates, floor, best = problem.candidates, _floor(problem), 0
+    assert floor is not None
+    k, least, *_ = floor
+    for first in candidates.numbers[::4096]:
+        koopmans = candidates.koopmans(range(first, min(first + 4096, candidates.numbers.stop)))
+        best = max(best, floor.distances(koopmans).max())
+        if best == least - 1:
+            break
+    who, most = f"no CRC of degree {problem.degree}", "the best possible"
+    if not candidates.exhaustive:
+        who, most = f"none of the {candidates.count:,} candidates", "the greatest among them"
+    return InputError(
+        f"{who} has a Hamming distance of {least} on {k:,} data bits: {most} is {best}. "
+        "Lower min_hamming_distance, or raise the degree"
+    )

@@ -1,87 +1,167 @@
 """Rule out candidates by lower bounds on their price, cheapest test first.
 
-The pair sieve comes first. Then a ladder of exclusion passes, each about three times the work of
-the one before, on half-paths that all candidates share. Only a real undetectable codeword ever
-counts against a candidate, so the screen may let a loser through but never stops a winner.
+A sieve comes first: sums of rows in a short frame, pairs of events in a long one. Then a ladder of
+exclusion passes, each about three times the work of the one before, on half-paths that all
+candidates share: for single events while those are far cheaper, and then for any number.
+Only a real undetectable codeword ever counts against a candidate, so the screen
+may let a loser through but never stops a winner.
 """
 
-from collections.abc import Iterator
-from functools import lru_cache
+import threading
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ccrc_lib.counting.halves import Cut, halves
 from ccrc_lib.counting.meeting import describe, some_matches
-from ccrc_lib.counting.planning import plan_cuts, plan_exclusion
+from ccrc_lib.counting.methods import Counting
+from ccrc_lib.counting.planning import ExclusionPlan, plan_cuts, plan_exclusion, plan_singles
+from ccrc_lib.runtime.budget import Budget
 from ccrc_lib.runtime.jit import Array, Floats
 from ccrc_lib.runtime.progress import progress
-from ccrc_lib.search.pairs import pair_shares
-from ccrc_lib.search.problem import Prices, Problem
+from ccrc_lib.search.pairs import PairSieve, pair_sieve
+from ccrc_lib.search.problem import Problem
+from ccrc_lib.search.ranking import Prices, Score
+from ccrc_lib.search.sums import MOST_ROWS, Images, frame_images, sum_shares
 
 # Prices are summed in floats, so an exact tie must not be lost to rounding.
-_MOST_SHARE = 1 + 1e-9
+MOST_SHARE = 1 + 1e-9
 _LEAST_WORK = 300
+_SINGLES, _DOUBLES, _KINDS = 3, 4, 5
+
+# Threads wait for the one that is growing a tree, and then share it.
+_growing = threading.Lock()
 
 
 class Rung(NamedTuple):
     work: float
-    group: int
+    kind: int
+    """Of codeword: a group of the frame's parts, or the singles or doubles among the first."""
     cuts: list[Cut]
 
 
 class Ladder(NamedTuple):
+    most_rows: int
+    """Sums of up to this many rows come first."""
     rungs: list[Rung]
     complete: bool
-    """Whether the rungs see every codeword up to the depth."""
+    """Whether every codeword up to the depth is seen."""
 
 
-def screen(problem: Problem, prices: Prices, koopmans: Array) -> tuple[Array, Floats]:
-    """The candidates that may be within the limit, and lower bounds on their share of it."""
-    groups = problem.typical.groups()
-    shares = np.zeros((len(groups), len(koopmans)))
-    shares[0] = pair_shares(groups[0][0], prices, koopmans, problem.degree)
-    alive = np.flatnonzero(shares[0] <= _MOST_SHARE)
-    with progress("Screening", 1) as advance:
-        for _, group, cuts in ladder(problem, prices.depth).rungs:
-            found = np.zeros(len(koopmans))
-            for cut in cuts:
-                if not len(alive):
-                    break
-                for rows, share in _priced(cut, prices, koopmans[alive], problem.degree):
-                    found[alive] += np.bincount(rows, share, len(alive))
-                    advance(0)
-                shares[group, alive] = np.maximum(shares[group, alive], found[alive])
-                alive = alive[shares[:, alive].sum(axis=0) <= _MOST_SHARE]
-    return koopmans[alive], shares[:, alive].sum(axis=0)
+@dataclass(frozen=True)
+class Screen:
+    """Planned once, so that a worker that receives it has only to run it."""
+
+    degree: int
+    prices: Prices
+    ladder: Ladder
+    images: Images | None
+    pairs: PairSieve | None
+
+    def __call__(self, koopmans: Array) -> tuple[Array, Floats]:
+        """The candidates that may be within the limit, and lower bounds on their share of it."""
+        summed = np.zeros(len(koopmans))
+        if self.images:
+            summed = sum_shares(self.images, self.prices, koopmans, self.ladder.most_rows)
+            koopmans, summed = koopmans[summed <= MOST_SHARE], summed[summed <= MOST_SHARE]
+        shares, alive = np.zeros((_KINDS, len(koopmans))), np.arange(len(koopmans))
+
+        def total() -> Floats:
+            known = shares[:, alive]
+            inside = np.maximum(known[0], known[_SINGLES] + known[_DOUBLES])
+            return np.asarray(inside + known[1:_SINGLES].sum(axis=0))
+
+        with progress("Screening", 1) as advance:
+            for _, kind, cuts in self.rungs:
+                if kind == _DOUBLES and self.pairs:
+                    shares[kind, alive] = self.pairs.shares(koopmans[alive])
+                    alive = alive[total() <= MOST_SHARE]
+                found = np.zeros(len(koopmans))
+                for cut in cuts:
+                    if not len(alive):
+                        break
+                    for rows, share in self._priced(cut, koopmans[alive]):
+                        found[alive] += np.bincount(rows, share, len(alive))
+                        advance(0)
+                    shares[kind, alive] = np.maximum(shares[kind, alive], found[alive])
+                    alive = alive[total() <= MOST_SHARE]
+        return koopmans[alive], np.maximum(summed[alive], total())
+
+    @property
+    def rungs(self) -> list[Rung]:
+        """The pair sieve comes first if it rules out most by itself, and else after the singles."""
+        rungs = self.ladder.rungs
+        singles = sum(rung.kind == _SINGLES for rung in rungs)
+        place = 0 if self.pairs and self.pairs.expected_share > 1 else singles
+        return [*rungs[:place], Rung(0, _DOUBLES, []), *rungs[place:]]
+
+    def _priced(self, cut: Cut, koopmans: Array) -> Iterator[tuple[Array, Floats]]:
+        with _growing:
+            trees = halves(cut)
+        by_total, by_event = self.prices.by_total, np.append(self.prices.by_event, 0)
+        for matches in some_matches(cut, trees, koopmans, self.degree):
+            events, _, spare = describe(cut, trees, matches)
+            log_prices = by_total[np.maximum(events, 0).sum(axis=1)] + by_event[events].sum(axis=1)
+            ways = spare // cut.part.period + 1 if cut.part.floats else 1
+            yield matches[:, 2], ways * self.prices.share(log_prices)
+
+
+def plan_screen(problem: Problem, prices: Prices) -> Screen:
+    link, ladder = problem.typical.link, _ladder(problem.typical, prices.depth)
+    if ladder.most_rows:
+        return Screen(link.m, prices, ladder, frame_images(link.frame), None)
+    return Screen(link.m, prices, ladder, None, pair_sieve(link, prices))
+
+
+def narrowed(problem: Problem, log_limit: float, koopmans: Array) -> tuple[Array, Floats]:
+    """Those whose counted bound may be within exp(`log_limit`), and lower bounds on its log."""
+    prices = problem.ranking.prices(Score(0, log_limit))
+    koopmans, shares = plan_screen(problem, prices)(np.asarray(koopmans, np.uint64))
+    with np.errstate(divide="ignore"):
+        return koopmans, np.log(shares / MOST_SHARE) + log_limit
+
+
+def rows_to_sum(typical: Counting, depth: int) -> int:
+    """Sums of rows pay where the frame is listed, or is short and has no errors that slide."""
+    link = typical.link
+    slides = link.frame.is_plain and link.code.termination != "tail-biting"
+    if link.frame.k > MOST_ROWS or (slides and typical.method(depth) != "listing"):
+        return 0
+    images, seconds = frame_images(link.frame), max(typical.cost(depth).seconds / 4, 2e-4)
+    sizes = range(1, images.useful_rows(depth) + 1)
+    return sum(images.seconds(rows) <= seconds for rows in sizes)
 
 
 @lru_cache(maxsize=64)
-def ladder(problem: Problem, depth: int) -> Ladder:
-    rungs, complete = [], True
+def _ladder(typical: Counting, depth: int) -> Ladder:
+    degree, most_rows = typical.link.m, rows_to_sum(typical, depth)
+    if most_rows and typical.method(depth) == "listing":
+        return Ladder(most_rows, [], most_rows == typical.link.frame.k)
     # Without a candidate's own cosets a rung can be dearer than the exact count that it saves.
-    seconds = 30 * problem.typical.cost(depth).seconds
-    for index, group in enumerate(problem.typical.groups()):
-        above = np.inf
+    allowed = Budget(30 * typical.cost(depth).seconds, typical.budget.megabytes)
+
+    def steps(plan_at: Callable[[int], ExclusionPlan], parts: int) -> dict[int, ExclusionPlan]:
+        plans, above = {}, np.inf
         for rung in range(depth, -1, -1):
-            plan = plan_exclusion(group, problem.degree, rung, None)
-            if plan.cost.seconds > seconds or plan.cost.megabytes > problem.budget.megabytes:
-                complete = False
-            elif 2.5 * plan.work < above:
-                cuts = plan_cuts(group, problem.degree, rung, None)
-                rungs.append(Rung(plan.work, index, cuts))
-                above = plan.work
-                if plan.work < _LEAST_WORK * len(group) or plan.matches < 0.02:
+            if allowed.admits((plan := plan_at(rung)).cost) and 2.5 * plan.work < above:
+                plans[rung], above = plan, plan.work
+                if plan.work < _LEAST_WORK * parts or plan.matches < 0.02:
                     break
-    return Ladder(sorted(rungs, key=lambda rung: rung.work), complete)
+        return plans
 
-
-def _priced(
-    cut: Cut, prices: Prices, koopmans: Array, degree: int
-) -> Iterator[tuple[Array, Floats]]:
-    trees, by_event = halves(cut), np.append(prices.by_event, 0)
-    for matches in some_matches(cut, trees, koopmans, degree):
-        events, _, spare = describe(cut, trees, matches)
-        log_prices = prices.by_total[np.maximum(events, 0).sum(axis=1)] + by_event[events].sum(1)
-        ways = spare // cut.part.code.period + 1 if cut.part.floats else 1
-        yield matches[:, 2], ways * prices.share(log_prices)
+    rungs, complete = [], True
+    for kind, group in enumerate(groups := typical.groups()):
+        plans = steps(partial(plan_exclusion, group, degree, full=None), len(group))
+        rungs += [Rung(p.work, kind, plan_cuts(group, degree, d, None)) for d, p in plans.items()]
+        complete &= depth in plans
+    (inside,) = groups[0]
+    singles = steps(partial(plan_singles, inside, degree), 1)
+    most = plan_exclusion([inside], degree, depth, None).work / 3
+    if singles := {d: plan for d, plan in singles.items() if plan.work < most}:
+        rungs = [rung for rung in rungs if rung.kind or rung.work > singles[max(singles)].work]
+        rungs += [Rung(p.work, _SINGLES, [Cut(inside, d, p.split, 0)]) for d, p in singles.items()]
+    rungs.sort(key=lambda rung: (rung.kind != _SINGLES, rung.work))
+    return Ladder(most_rows, rungs, complete)

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccrc_lib.counting.spectrum import spectrum_to
 from ccrc_lib.model.channel import as_channel
 from ccrc_lib.model.code import ConvCode
 from ccrc_lib.model.crc import CRC
@@ -15,8 +14,9 @@ from ccrc_lib.runtime.errors import InputError, quoted
 from ccrc_lib.runtime.jit import Array
 from ccrc_lib.runtime.progress import progress
 from ccrc_lib.search.design import design_crc
-from ccrc_lib.search.problem import Prices, Problem, as_problem
-from ccrc_lib.search.screen import ladder, screen
+from ccrc_lib.search.problem import Problem, as_problem
+from ccrc_lib.search.ranking import Prices
+from ccrc_lib.search.screen import plan_screen
 
 _CANDIDATES_AT_ONCE = 1 << 12
 
@@ -41,15 +41,18 @@ def thin_candidates(
     design = design_crc(code, k, degree, runners_up=0, budget=budget)
     inner = inner_spectrum(design.link, design.max_distance, as_channel(0))
     distances = np.flatnonzero(inner.counts)
-    left, rounds = np.array(problem.candidates), []
+    left, rounds = np.array(problem.candidates.numbers), []
     for distance in distances[distances <= design.max_distance].tolist():
         fewest = design.counts.get(distance, 0)
         if distance < design.dmin:
             left = _detecting_all(problem, left, distance)
         else:
             if distance == design.dmin:
-                left, _ = screen(problem, problem.prices(problem.score(design.crc.koopman)), left)
-            counts = [_counts(problem, koopman, distance).get(distance, 0) for koopman in left]
+                prices = problem.ranking.prices(problem.score(design.crc.koopman))
+                left, _ = plan_screen(problem, prices)(left)
+            counts = [
+                problem.spectrum(koopman, distance).counts.get(distance, 0) for koopman in left
+            ]
             left = left[[count == fewest for count in counts]]
         rounds.append(Round(distance, fewest, len(left)))
         if len(left) == 1 and distance >= design.dmin:
@@ -74,9 +77,9 @@ def good_crcs(
     problems = [as_problem(code, k, degree, budget) for k in lengths]
     if not problems:
         raise InputError("lengths must hold at least one k")
-    problems.sort(key=lambda problem: -problem.k)
-    depth = design_crc(code, problems[0].k, degree, runners_up=0, budget=budget).dmin - 1
-    left = np.array(problems[0].candidates)
+    problems.sort(key=lambda problem: -problem.link.k)
+    depth = design_crc(code, problems[0].link.k, degree, runners_up=0, budget=budget).dmin - 1
+    left = np.array(problems[0].candidates.numbers)
     for problem in problems:
         # A shorter tail-biting frame can have a lower dmin.
         while not len(kept := _detecting_all(problem, left, depth)):
@@ -91,15 +94,12 @@ def _detecting_all(problem: Problem, koopmans: Array, depth: int) -> Array:
     """Those with no undetectable codeword up to `depth`."""
     if depth < 0:
         return koopmans
-    prices, left = Prices(depth, np.full(depth + 1, np.inf), np.zeros(depth + 1), 0), []
+    prices = Prices(depth, np.full(depth + 1, np.inf), np.zeros(depth + 1), 0)
+    screen, left = plan_screen(problem, prices), []
     with progress(f"Thinning at distance {depth}", len(koopmans)) as advance:
         for chunk in np.array_split(koopmans, 1 + len(koopmans) // _CANDIDATES_AT_ONCE):
-            left += screen(problem, prices, chunk)[0].tolist()
+            left += screen(chunk)[0].tolist()
             advance(len(chunk))
-    if not ladder(problem, depth).complete:
-        left = [koopman for koopman in left if not _counts(problem, koopman, depth)]
+    if not screen.ladder.complete:
+        left = [koopman for koopman in left if not problem.spectrum(koopman, depth).counts]
     return np.array(left)
-
-
-def _counts(problem: Problem, koopman: int, depth: int) -> dict[int, int]:
-    return spectrum_to(problem.counting(int(koopman)), depth).counts

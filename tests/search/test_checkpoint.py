@@ -86,7 +86,7 @@ def test_another_search_is_refused_and_the_file_kept(tmp_path, other):
         (lambda data: b"\xff\xfe\x00" + data, "damaged"),
         (lambda data: b"[1, 2]", "not a checkpoint"),
         (lambda data: data.replace(b'"next": ', b'"next": 1'), "checksum"),
-        (lambda data: data.replace(b'"version": 1', b'"version": 2'), "version 2"),
+        (lambda data: data.replace(b'"version": 2', b'"version": 3'), "version 3"),
     ],
 )
 def test_a_damaged_file_is_refused_and_kept(tmp_path, damage, message):

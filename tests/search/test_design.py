@@ -9,9 +9,10 @@ import pytest
 import ccrc_lib as cc
 import plain
 from ccrc_lib.runtime.progress import watching
-from ccrc_lib.search.pairs import pair_shares
-from ccrc_lib.search.problem import Prices, as_problem
-from ccrc_lib.search.screen import screen
+from ccrc_lib.search.pairs import pair_sieve
+from ccrc_lib.search.problem import as_problem
+from ccrc_lib.search.ranking import Prices
+from ccrc_lib.search.screen import plan_screen
 
 with (Path(__file__).parents[1] / "data/tail_biting_designs.csv").open() as file:
     TAIL_BITING = list(csv.DictReader(file))
@@ -70,23 +71,26 @@ def test_the_screen_prices_what_the_spectrum_holds(seed):
     limit = 2 * totals.max() + 1
     prices = Prices(depth, np.zeros(depth + 1), np.zeros(depth + 1), np.log(limit))
     problem = as_problem(link.code, link.k, link.m, None)
-    left, shares = screen(problem, prices, koopmans)
+    screen = plan_screen(problem, prices)
+    left, shares = screen(koopmans)
     assert list(left) == list(koopmans)
-    assert shares * limit == pytest.approx(totals)
+    assert np.all(shares * limit <= totals * (1 + 1e-9))
+    if screen.ladder.complete:
+        assert shares * limit == pytest.approx(totals)
     doubles = np.array([sum(n for shape, n in s.items() if len(shape) == 2) for s in shapes])
-    sieved = pair_shares(problem.typical.groups()[0][0], prices, koopmans, link.m) * limit
-    assert np.all(sieved <= doubles * (1 + 1e-9))
+    if sieve := pair_sieve(link, prices):
+        assert np.all(sieve.shares(koopmans) * limit <= doubles * (1 + 1e-9))
 
 
 @pytest.mark.parametrize("puncture", [None, "2/3"])
 def test_the_pair_sieve_finds_every_lightest_double_error(puncture):
     problem = as_problem(cc.ConvCode("133,171", puncture), 300, 9, None)
-    dfree, koopmans = cc.free_distance(problem.code), np.arange(300, 340)
+    dfree, koopmans = cc.free_distance(problem.link.code), np.arange(300, 340)
     spectra = [cc.undetected_spectrum(problem.counting(int(p)).link, 2 * dfree) for p in koopmans]
     doubles = [spectrum.shapes.get((dfree, dfree), 0) for spectrum in spectra]
     free = np.zeros(2 * dfree + 1)
     prices = Prices(2 * dfree, free, free, np.log(300))
-    shares = pair_shares(problem.typical.groups()[0][0], prices, koopmans, 9)
+    shares = pair_sieve(problem.link, prices).shares(koopmans)
     assert np.minimum(shares * 300, 300) == pytest.approx(np.minimum(doubles, 300))
 
 

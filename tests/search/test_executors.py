@@ -1,5 +1,6 @@
 import json
 import multiprocessing
+import os
 import subprocess
 import sys
 from concurrent.futures import ProcessPoolExecutor
@@ -12,6 +13,7 @@ import ccrc_lib as cc
 from ccrc_lib.runtime.progress import watching
 
 LINK = cc.Link("133,171", "x^3+x+1", 1021)
+SAME_CCRC = os.environ | {"PYTHONPATH": str(Path(cc.__file__).parents[1])}
 
 
 def test_a_process_pool_gives_the_same_design():
@@ -31,7 +33,7 @@ def cluster(tmp_path):
 
         def start(*arguments):
             command = [Path(sys.executable).with_name("dask"), *arguments, *common]
-            process = stack.enter_context(subprocess.Popen(command, cwd=tmp_path))
+            process = stack.enter_context(subprocess.Popen(command, cwd=tmp_path, env=SAME_CCRC))
             stack.callback(process.kill)
             return process
 

@@ -1,0 +1,87 @@
+"""Work on a Dask cluster, whose workers may come, go, or have the wrong ccrc."""
+
+import hashlib
+import pickle
+import time
+from collections.abc import Callable
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from ccrc_lib.runtime.errors import InputError
+
+_RECOUNT_SECONDS = 0.5
+_COMPUTING_LAYERS = "runtime model decoding counting rates simulation search"
+
+
+@cache
+def installed() -> str:
+    """The version, and a digest of the code that computes: an edited copy is another version."""
+    digest, version = hashlib.sha256(), "unreleased"
+    for layer in _COMPUTING_LAYERS.split():
+        for path in sorted((Path(__file__).parents[1] / layer).glob("[a-z]*.py")):
+            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    with suppress(metadata.PackageNotFoundError):
+        version = metadata.version("ccrc")
+    return f"ccrc version {version} ({digest.hexdigest()[:8]})"
+
+
+class Cluster:
+    """A Dask client. As a context, it turns the loss of the scheduler into one plain error."""
+
+    def __init__(self, client: Any) -> None:
+        self._client, self._threads, self._counted = client, 0, -_RECOUNT_SECONDS
+
+    def __enter__(self) -> "Cluster":
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if not isinstance(error, Exception) or isinstance(error, InputError):
+            return
+        closed = type(error).__name__ == "CommClosedError" or self._client.status != "running"
+        if closed or (isinstance(error, CancelledError) and "scheduler" in str(error)):
+            raise ConnectionError(
+                "the connection to the Dask scheduler is lost. Restart it and run the same again: "
+                "a search that was given a checkpoint will resume from it"
+            ) from None
+
+    def threads(self) -> int:
+        """Counted anew now and then, so that a worker that joins late gets work."""
+        if time.monotonic() - self._counted > _RECOUNT_SECONDS:
+            self._threads, self._counted = sum(self._client.nthreads().values()), time.monotonic()
+        return self._threads
+
+    def submit(self, *call: Any) -> Any:
+        # Dask would merge identical calls.
+        return self._client.submit(_runner(), installed(), pickle.dumps(call), pure=False)
+
+    def result(self, future: Any) -> Any:
+        fault, pickled = future.result()
+        if fault:
+            raise InputError(
+                f"the Dask worker {fault}, and this process has {installed()}: install the same "
+                "on every worker"
+            )
+        return pickle.loads(pickled)
+
+
+def _runner() -> Callable[[str, bytes], tuple[str, bytes]]:
+    """A nested function travels whole, so it runs, and can say so, where there is no ccrc."""
+
+    def ccrc_task(wanted: str, call: bytes) -> tuple[str, bytes]:
+        from importlib import import_module
+
+        found = "no ccrc"
+        with suppress(ImportError):
+            import_module("ccrc_lib")
+            found = "another version of ccrc"
+            found = import_module("ccrc_lib.runtime.cluster").installed()
+        if found != wanted:
+            return f"{import_module('distributed').get_worker().address} has {found}", b""
+        function, *arguments = pickle.loads(call)
+        return "", pickle.dumps(function(*arguments))
+
+    return ccrc_task
