@@ -52,13 +52,18 @@ class DeployedSystem(Displayed):
 
 
 @cache
-def deployed_systems() -> tuple[DeployedSystem, ...]:
-    """Every listed system, with the link that `deployed_link` gives for its name alone."""
+def deployed_systems(layouts: bool = False) -> tuple[DeployedSystem, ...]:
+    """The listed systems, each with the link that `deployed_link` gives for its name alone.
+
+    By default they are those that `link.code`, `link.crc` and `link.k` describe in full, so that
+    a program may pass those three on. `layouts=True` adds those that rearrange their bits.
+    """
     notes = {field.name for field in fields(DeployedSystem)}
-    return tuple(
+    systems = (
         DeployedSystem(name, deployed_link(name), **{key: facts[key] for key in notes & {*facts}})
         for name, facts in _entries().items()
     )
+    return tuple(system for system in systems if layouts or system.link.frame.is_plain)
 
 
 def deployed_link(

@@ -9,6 +9,7 @@ import ccrc_lib as cc
 from ccrc_lib.model.bits import as_bits
 from ccrc_lib.model.deployed import deployed_link, deployed_systems
 
+SYSTEMS = deployed_systems(layouts=True)
 STREAMS = "CCSDS TM", "SBAS L1", "GPS CNAV"
 
 
@@ -52,18 +53,23 @@ def test_the_edge_data_mask_follows_its_rule():
 
 
 def test_every_system_has_a_link_and_says_what_it_leaves_out():
-    for system in deployed_systems():
+    for system in SYSTEMS:
         assert system.link == deployed_link(system.name.lower()) and not system.misfit
         assert {system.source, system.leaves_out} <= {*system.summary().values()}
         sizes = {"k": system.link.k, "crc": system.link.crc, "mask": 0}
         assert deployed_link(system.name, **sizes) == system.link
 
 
+def test_the_default_list_has_the_links_that_code_crc_and_k_describe():
+    plain = [s for s in SYSTEMS if s.link == cc.Link(s.link.code, s.link.crc, s.link.k)]
+    assert [*deployed_systems()] == plain and len(SYSTEMS) == len(plain) + 6
+
+
 def test_the_list_matches_the_reference(shared):
     with (shared / "reference/deployed_links.csv").open() as file:
         rows = list(csv.DictReader(file))
     for row in rows:
-        (link,) = (s.link for s in deployed_systems() if row["system"].startswith(s.name))
+        (link,) = (s.link for s in SYSTEMS if row["system"].startswith(s.name))
         assert link.code.generators == cc.ConvCode(row["generators"]).generators
         assert link.crc.notations()["full"] in row["crc_full"].split()
         assert not row["k"].isdigit() or len(link.covered or range(link.k)) == int(row["k"])
@@ -187,7 +193,7 @@ def test_each_fib_is_judged_by_its_own_check(part):
     assert pickle.loads(pickle.dumps(link)) == link != deployed_link("DAB FIB", k=960, part=part)
 
 
-@pytest.mark.parametrize("system", deployed_systems(), ids=lambda system: system.name)
+@pytest.mark.parametrize("system", SYSTEMS, ids=lambda system: system.name)
 def test_a_frame_comes_back_through_errors_also_under_another_crc(system):
     rng, size = np.random.default_rng(0), max(system.usual_sent_bits, default=None)
     for crc in (None, "CRC-5/USB"):
