@@ -59,6 +59,8 @@ def _value(name: str, value: Any, default: Any) -> Any:
         if default is None:
             return None
         raise InputError(f"{name} needs a value, such as {default!r}")
+    if name == "candidates" and default is None:
+        return value  # A number or CRCs: `read_candidates` tells which, as for the command.
     if kind == "code":
         return _code(name, value, {})
     if kind == "crc":

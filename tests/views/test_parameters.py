@@ -106,6 +106,11 @@ def test_a_doubtful_list_of_codes_is_refused(typed):
         read_parameters({"codes": typed}, {"codes": ["7,5"]})
 
 
+@pytest.mark.parametrize("typed", [5000, "koopman:0x83; CRC-8/SMBUS", ["koopman:0x83"], None])
+def test_candidates_are_left_to_their_own_reader(typed):
+    assert read_parameters({"candidates": typed}, {"candidates": None}) == {"candidates": typed}
+
+
 def test_options_fold_into_the_code():
     options = {"puncture": "11,10", "feedback": "0o13", "termination": "tail-biting"}
     code = read(code="13,15", **options)["code"]

@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 
 import ccrc_lib as cc
-from ccrc_lib.views import comparison, plots, published
+from ccrc_lib.simulation.rates import binomial_rate
+from ccrc_lib.views import comparison, plots, published, validation
 from ccrc_lib.views.style import new_figure, rendered
 
 LINK = cc.Link("7,5", "x^3+x+1", k=40)
@@ -42,6 +43,27 @@ def test_a_point_without_errors_is_drawn_as_its_upper_limit(no_errors):
     point, limit = ax.containers
     assert point.lines[2][0].get_segments()[0].tolist() == [[1, 0.25], [1, 0.75]]
     assert limit.lines[0].get_xydata().tolist() == [[2, 0.01]]
+
+
+def test_a_point_with_few_errors_is_drawn_as_a_limit_and_keeps_its_numbers():
+    rates = {1: binomial_rate(10, 1000), 2: binomial_rate(9, 1000)}
+    bounds = {"bound": cc.undetected_bound(LINK, snr_db=[1, 2], max_distance=8)}
+    plot = validation.rates_and_bounds(validation.rates_table({"measured": rates}), bounds)
+    point, limit = plot.ax.containers
+    assert point.lines[0].get_xydata().tolist() == [[1, 0.01]]
+    assert limit.lines[0].get_xydata().tolist() == [[2, rates[2].high]]
+    assert plot.data["rate"][1] == 0.009
+
+
+def test_labels_of_coinciding_curves_keep_apart_and_in_order():
+    _, ax = new_figure()
+    ends = {"low": 1e-9, "twin": 1.01e-9, "top": 1e-2, "middle": 1e-5}
+    curves = [(ax.semilogy([0, 1], [0.1, end])[0], name) for name, end in ends.items()]
+    plots.label_ends(ax, curves)
+    heights = {text.get_text(): text.get_position()[1] for text in ax.texts}
+    assert sorted(heights, key=heights.get) == sorted(ends, key=ends.get)
+    assert np.diff(sorted(heights.values())).min() > 0.025
+    assert ax.texts[-1].get_position()[1] == pytest.approx(ax.texts[-1].xy[1])
 
 
 @pytest.mark.parametrize("target", [0.9, 1e-3, 1e-25, 1e-300])

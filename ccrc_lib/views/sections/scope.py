@@ -11,7 +11,7 @@ def papers_kind(code: ConvCode, keep_puncturing: bool = False) -> ConvCode:
     if code.inputs > 1 and not keep_puncturing:
         raise InputError(
             f"{code} has {code.inputs} inputs, and this notebook follows the paper's derivation "
-            "for one. Choose a code with one input, or run design_your_own or table_2 on this one"
+            "for one. Choose a code with one input, or run design_your_own on this one"
         )
     puncture = code.serial.puncture if keep_puncturing else None
     plain = ConvCode.from_ints(code.serial.generators, puncture=puncture)
