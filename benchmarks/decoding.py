@@ -2,7 +2,7 @@
 
 All cases take turns for several rounds and keep their best time, so a busy spell cannot favour one.
 Ours are timed from float32 LLRs to a new array of bits; the peers get their own input format and
-output buffer ready-made. The exit status is 1 if a ratio is below what it must reach.
+output buffer ready-made. The exit status is 1 if a ratio misses what it must reach.
 """
 
 import os
@@ -27,8 +27,8 @@ SNR_DB = 3.0
 
 # Our case, the case it is measured against, what the ratio must reach, and the aim.
 TARGETS = [
-    ("fast, K = 7", "VOLK", 2.0, 3.0),
-    ("simulated link", "VOLK", 0.75, 1.5),
+    ("fast, K = 7", "VOLK", 2.5, 3.0),
+    ("simulated link", "VOLK", 1.0, 1.5),
     ("fast, K = 9", "VOLK", 0.4, 0.7),
     ("exact, batch", "IT++", 20.0, 50.0),
     ("exact, one frame a call", "IT++", 5.0, 15.0),
@@ -36,6 +36,8 @@ TARGETS = [
     ("fast, two cores", "fast, one core", 1.7, None),
     ("simulated link, two cores", "simulated link", 1.7, None),
 ]
+# The k and SNR of a list decoder, the most that its time may be over exact decoding, and the aim.
+LIST_SIZE, LISTS = 1024, [(1024, 2.0, 8.0, 3.0), (64, 1.0, 4.0, 2.0)]
 
 
 @dataclass
@@ -82,6 +84,14 @@ def cases() -> dict[str, Case]:
         stream = cc.StreamDecoder(code)
         return np.append(stream.feed(long_llr), stream.flush())[None]
 
+    def listed(k: int, snr_db: float) -> dict[str, Case]:
+        link, sent = Link(code, "koopman:0x8E61", k), messages.reshape(-1, k)[: (1 << 19) // k]
+        llr = cc.transmit(link.encode(sent), snr_db=snr_db)
+        return {
+            f"exact, k = {k}": Case(lambda: cc.decode(code, llr, workers=1)[:, :k], sent),
+            f"list, k = {k}": Case(lambda: link.decode(llr, LIST_SIZE, workers=1).bits, sent),
+        }
+
     few, long = messages[:256], messages[:1024].reshape(1, -1)
     long_llr = cc.transmit(code.encode(long[0]), snr_db=SNR_DB)
     table = {
@@ -96,6 +106,8 @@ def cases() -> dict[str, Case]:
         "stream": Case(streamed, long),
         "simulated link": simulated(1),
     }
+    for k, snr_db, _, _ in LISTS:
+        table |= listed(k, snr_db)
     if worker_count(None) > 1:
         many = np.tile(messages, (8, 1))
         table["fast, one core"] = ours(code, many, "fast", SNR_DB)
@@ -115,7 +127,8 @@ def cases() -> dict[str, Case]:
 
 def main() -> int:
     os.environ["CCRC_PROGRESS"] = "0"
-    print(f"{platform.machine()} ({binding.get_host_cpu_name()}), {worker_count(None)} cores")
+    target = os.environ.get("NUMBA_CPU_NAME") or binding.get_host_cpu_name()
+    print(f"{platform.machine()}, compiled for {target}, {worker_count(None)} cores")
     print(f"(133,171), {LENGTH} bits a frame, QPSK at {SNR_DB:g} dB (rate 3/4: 3 dB more)\n")
     table = cases()
     for _ in range(ROUNDS):
@@ -135,6 +148,13 @@ def main() -> int:
         verdict = "MISSED" if ratio < must else "below the aim" if ratio < (aim or must) else "met"
         print(f"{label:44} {ratio:6.2f} {must:5g} {aim or '':>5} {verdict}")
         failed |= ratio < must
+    title = f"time of a list of {LIST_SIZE:,} / exact decoding"
+    print(f"\n{title:44} {'ratio':>6} {'most':>5} {'aim':>5}")
+    for k, snr_db, most, aim in LISTS:
+        ratio = table[f"exact, k = {k}"].speed / table[f"list, k = {k}"].speed
+        verdict = "MISSED" if ratio > most else "above the aim" if ratio > aim else "met"
+        print(f"{f'k = {k}, {snr_db:g} dB':44} {ratio:6.2f} {most:5g} {aim:5g} {verdict}")
+        failed |= ratio > most
     return int(failed)
 
 

@@ -6,19 +6,23 @@ words, for all the frames at once. Costs are never negative and sums saturate, s
 a path far behind the best just stops falling back.
 """
 
-from functools import lru_cache
-from typing import NamedTuple
+from collections.abc import Iterator
+from functools import lru_cache, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils
 
-from ccrc_lib.decoding import vectors
-from ccrc_lib.decoding.vectors import Memory, Value, aligned, instructions, integer
+from ccrc_lib.model.code import ConvCode
 from ccrc_lib.model.trellis import Trellis
+from ccrc_lib.runtime import vectors
 from ccrc_lib.runtime.jit import Array, Bits, kernel
+from ccrc_lib.runtime.vectors import Memory, Value, aligned, instructions, integer
 
 LANES = 64
+# Looked up, as the compiler would turn a test of 1 << bit into shifts of 64-bit lanes.
+_BITS = np.array([1 << bit for bit in range(8)], np.uint8)
 
 
 class Butterflies(NamedTuple):
@@ -35,9 +39,23 @@ def butterflies_of(trellis: Trellis) -> Butterflies:
     labels = trellis.labels.reshape(2, -1, 2).transpose(1, 0, 2).reshape(-1, 4).astype(np.int64)
     # By linearity every first label that occurs does so equally often.
     members = np.argsort(labels[:, 0], kind="stable").reshape(len(np.unique(labels[:, 0])), -1)
+    members = members[members[:, 0].argsort()]
     outputs = np.arange(trellis.outputs)[:, None]
     rows = 2 * outputs + (labels[members[:, :1]] >> outputs & 1)
     return Butterflies(members, LANES * rows)
+
+
+_COMMON = butterflies_of(ConvCode("133,171").trellis).members
+"""The groups of the K = 7 code of most standards, however it is ordered, punctured or inverted."""
+
+
+def _each(b: Value, end: Value, first: int = 0) -> Iterator[Value]:
+    """Emit the body of a `for` as a loop, or written out if `end` is known now."""
+    if isinstance(end, int):
+        yield from range(first, end)
+    else:
+        with cgutils.for_range(b, end, start=integer(first)) as loop:
+            yield loop.index
 
 
 def _row(b: Value, index: Value) -> Value:
@@ -57,22 +75,9 @@ def _output_costs(b: Value, levels: Memory, sources: Memory, stage: Value, costs
         costs.store(if_one, _row(b, b.xor(zero_row, integer(1))))
 
 
-def _branch_costs(b: Value, costs: Memory, rows: Memory, group: Value) -> list[Value]:
-    totals = [
-        cgutils.alloca_once_value(b, costs.load(rows.load(group, 0, i), count=LANES))
-        for i in range(4)
-    ]
-    with cgutils.for_range(b, rows.shape[1], start=integer(1)) as output:
-        for i, total in enumerate(totals):
-            cost = costs.load(rows.load(group, output.index, i), count=LANES)
-            b.store(vectors.call(b, "uadd.sat", b.load(total), cost), total)
-    return [b.load(total) for total in totals]
-
-
-@instructions
-def _stage(
+def _any_stage(
     b: Value,
-    members: Memory,
+    members: Any,
     rows: Memory,
     costs: Memory,
     metrics: Memory,
@@ -81,25 +86,60 @@ def _stage(
 ) -> None:
     """Add, compare and select from `metrics[stage % 2]` to the other half and `decisions[stage]`.
 
-    The last row of a half is each lane's smallest metric, which the next stage subtracts.
+    A decision is 1 where the even branch wins. The last row of a half is each lane's smallest
+    metric, which the next stage subtracts. Without AVX-512 the lanes take turns, a register's
+    worth at a time, since the costs of all 64 would not stay in the registers.
     """
-    old, states = b.and_(stage, integer(1)), decisions.shape[1]
-    new, half = b.xor(old, integer(1)), b.lshr(states, integer(1))
-    floor = metrics.load(old, _row(b, states), count=LANES)
-    least = cgutils.alloca_once_value(b, b.not_(floor.type(None)))
-    with cgutils.for_range(b, members.shape[0]) as group:
-        four = _branch_costs(b, costs, rows, group.index)
-        with cgutils.for_range(b, members.shape[1]) as member:
-            low = members.load(group.index, member.index)
-            pair = [_row(b, b.add(b.add(low, low), integer(leaving))) for leaving in (0, 1)]
-            before = [b.sub(metrics.load(old, row, count=LANES), floor) for row in pair]
-            for state, paid in [(low, four[:2]), (b.add(low, half), four[2:])]:
-                even, odd = (vectors.call(b, "uadd.sat", before[i], paid[i]) for i in (0, 1))
-                best = vectors.call(b, "umin", even, odd)
-                metrics.store(best, new, _row(b, state))
-                decisions.store(vectors.as_mask(b, b.icmp_unsigned("!=", best, even)), stage, state)
-                b.store(vectors.call(b, "umin", b.load(least), best), least)
-    metrics.store(b.load(least), new, _row(b, states))
+    is_known, old = members is _COMMON, b.and_(stage, integer(1))
+    outputs, states = (2, integer(64)) if is_known else (rows.shape[1], decisions.shape[1])
+    count = LANES if vectors.has_avx512() else 256 // metrics.element.width
+    add, smaller = (partial(vectors.call, b, name) for name in ("uadd.sat", "umin"))
+    for lane in range(0, LANES, count):
+        before, after = metrics.at(old, lane), metrics.at(b.xor(old, integer(1)), lane)
+        words = decisions.at(stage, 0, skip=lane // 8)
+        sides = [
+            (after.at(_row(b, s)), words.at(s)) for s in (integer(0), b.lshr(states, integer(1)))
+        ]
+        floor = before.load(_row(b, states), count=count)
+        least = cgutils.alloca_once_value(b, b.not_(floor.type(None)))
+        for group in _each(b, members.shape[0]):
+            four = _branch_costs(b, partial(costs.at(lane).load, count=count), rows, group, outputs)
+            for member in _each(b, members.shape[1]):
+                low = (
+                    integer(int(members[group, member]))
+                    if is_known
+                    else members.load(group, member)
+                )
+                pair = before.at(_row(b, b.add(low, low)))
+                held, bests = [b.sub(pair.load(at, count=count), floor) for at in (0, LANES)], []
+                for (target, word), paid in zip(sides, (four[:2], four[2:]), strict=True):
+                    even, odd = map(add, held, paid)
+                    bests.append(best := smaller(even, odd))
+                    target.store(best, _row(b, low))
+                    word.store(vectors.as_mask(b, b.icmp_unsigned("==", best, even)), low)
+                b.store(smaller(b.load(least), smaller(*bests)), least)
+        after.store(b.load(least), _row(b, states))
+
+
+def _branch_costs(
+    b: Value, costs: Value, rows: Memory, group: Value, outputs: Value
+) -> list[Value]:
+    """What a group's four branches cost, where `costs(row)` loads an output's."""
+    totals = [cgutils.alloca_once_value(b, costs(rows.load(group, 0, i))) for i in range(4)]
+    for output in _each(b, outputs, 1):
+        for i, total in enumerate(totals):
+            cost = costs(rows.load(group, output, i))
+            b.store(vectors.call(b, "uadd.sat", b.load(total), cost), total)
+    return [b.load(total) for total in totals]
+
+
+@instructions
+def _stage(b: Value, is_common: Value, members: Memory, *others: Any) -> None:
+    """`_any_stage`, and a copy for `_COMMON` in which every address is a constant."""
+    with b.if_else(is_common) as branches:
+        for branch, groups in zip(branches, (_COMMON, members), strict=True):
+            with branch:
+                _any_stage(b, groups, *others)
 
 
 @instructions
@@ -125,7 +165,7 @@ def _step_back(b: Value, decisions: Memory, stage: Value, memory: Value, enterin
     for bit in reversed(range(6)):
         low, high = (vectors.pick(b, words, range(at, at + (1 << bit))) for at in (0, 1 << bit))
         words = picked(low, high, integer(bit))
-    entering.store(words, stage)
+    entering.store(b.not_(words), stage)
 
 
 @kernel
@@ -157,6 +197,7 @@ def best_paths(
     """
     stages, states, size = len(sources), 2 * members.size, LANES * width
     memory = round(np.log2(states))
+    is_common = sources.shape[1] == 2 and np.array_equal(members, _COMMON)
     metrics = aligned(2 * (states + 1) * LANES, type(top)).reshape(2, -1)
     costs = aligned(2 * sources.shape[1] * LANES, type(top))
     decisions = aligned((stages + 63 // states) * states, np.uint64).reshape(-1, states)
@@ -172,11 +213,11 @@ def best_paths(
         _interleave(rows, columns)
         _interleave(columns[:size], rows)
         _interleave(rows, columns)
-        for i in range(metrics.shape[1]):
-            metrics[0, i] = top if LANES <= i < states * LANES else 0
+        metrics[0] = 0
+        metrics[0, LANES : states * LANES] = top
         for stage in range(stages):
             _output_costs(columns, sources, stage, costs)
-            _stage(members, cost_rows, costs, metrics, decisions, stage)
+            _stage(is_common, members, cost_rows, costs, metrics, decisions, stage)
         for stage in range(stages - 1, -1, -1):
             _step_back(decisions, stage, memory, entering)
         for byte in range(8):
@@ -191,7 +232,7 @@ def separated(packed: Bits) -> Bits:
     """Each row of bytes as eight rows of bits, the lowest first."""
     rows = np.empty((8 * len(packed), packed.shape[1]), np.uint8)
     for row in range(len(rows)):
-        source, target, bit = packed[row >> 3], rows[row], np.uint8(1 << (row & 7))
+        source, target, bit = packed[row >> 3], rows[row], _BITS[row & 7]
         for column in range(len(source)):
             target[column] = source[column] & bit != 0
     return rows

@@ -15,10 +15,10 @@ import numpy as np
 from llvmlite import ir
 from numba.core import cgutils
 
-from ccrc_lib.decoding import vectors
-from ccrc_lib.decoding.vectors import Memory, Value, aligned, instructions, integer
 from ccrc_lib.model.trellis import Trellis
+from ccrc_lib.runtime import vectors
 from ccrc_lib.runtime.jit import Array, Bits, Floats, kernel
+from ccrc_lib.runtime.vectors import Memory, Value, aligned, instructions, integer
 
 WIDTH = 8
 _COSTS_AT_ONCE = 4 * WIDTH

@@ -74,7 +74,7 @@ def cycle_bounds(trellis: Trellis, llr: Floats) -> Floats:
     A cycle through s is a path from s to some state u in mid-frame, and one from u back to s. Add
     any φ(u) to the first and take it from the second: their least costs, each over all u, still add
     up to a bound. With α and β the least costs from and to the frame's ends, φ = (β - α)/2 makes
-    both choose the best path's u, and the bound is then usually the cycle's own cost.
+    both choose the best path's u, and in a long frame the bound is then the cycle's own cost.
     """
     ahead, (back, mirror) = tables_of(trellis), _backwards(trellis)
     early, late = (np.ascontiguousarray(half) for half in np.array_split(llr, 2, axis=1))

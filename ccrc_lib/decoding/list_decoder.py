@@ -11,7 +11,6 @@ from ccrc_lib.decoding.exact import cycle_bounds
 from ccrc_lib.decoding.list_kernel import Problem, search_lists
 from ccrc_lib.decoding.mistakes import filled_gaps, warn_if_unsigned
 from ccrc_lib.decoding.received import as_llr, stage_rows, tamed
-from ccrc_lib.decoding.vectors import aligned
 from ccrc_lib.decoding.viterbi import decode_trusted
 from ccrc_lib.model.bits import as_rows
 from ccrc_lib.model.link import Link, require_link
@@ -20,6 +19,7 @@ from ccrc_lib.runtime.display import Displayed
 from ccrc_lib.runtime.errors import BudgetError, InputError, whole_number
 from ccrc_lib.runtime.jit import Array, Bits
 from ccrc_lib.runtime.progress import progress
+from ccrc_lib.runtime.vectors import aligned
 from ccrc_lib.runtime.workers import map_in_order
 
 MAX_PATHS = 1 << 22

@@ -20,8 +20,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ccrc_lib.decoding.across_states import Tables, record_margins
-from ccrc_lib.decoding.vectors import aligned
 from ccrc_lib.runtime.jit import Array, Bits, Floats, kernel
+from ccrc_lib.runtime.vectors import aligned
 
 # In place of a parent: the best path into an end state, and a mere bound on its cost.
 _ROOT, _UNSOLVED = -1, -2

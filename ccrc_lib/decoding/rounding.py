@@ -4,9 +4,9 @@ import numpy as np
 from llvmlite import ir
 from numba.core import cgutils
 
-from ccrc_lib.decoding import vectors
-from ccrc_lib.decoding.vectors import Memory, Value, instructions, integer
+from ccrc_lib.runtime import vectors
 from ccrc_lib.runtime.jit import Array, kernel
+from ccrc_lib.runtime.vectors import Memory, Value, instructions, integer
 
 _f32, _i32 = np.float32, np.int32
 
@@ -37,6 +37,28 @@ def _sum_vectors(
         out.store(vector, place)
 
 
+@instructions
+def _round_vector(
+    b: Value, llr: Memory, at: Value, gain: Value, out: Memory, zeros: Memory
+) -> None:
+    """Round `_WIDTH` values, and add to `zeros[0]` how many became 0."""
+    floats, words = (ir.VectorType(kind, _WIDTH) for kind in (ir.FloatType(), ir.IntType(32)))
+    for ahead in (0, _WIDTH // 2):  # The next frame arrives meanwhile.
+        llr.prefetch(b.add(b.add(at, llr.shape[0]), integer(ahead)))
+    values = llr.load(at, count=_WIDTH)
+    values = values if values.type == floats else b.fptrunc(values, floats)
+    scaled = b.fmul(values, vectors.splat(b, gain, _WIDTH))
+    scaled = b.select(b.fcmp_ordered(">", scaled, floats(-127.0)), scaled, floats(-127.0))
+    shifted = b.bitcast(b.fadd(scaled, floats(float(_ROUNDER))), words)
+    whole = b.sub(shifted, words(int(_ROUNDER.view(_i32))))
+    # Clipping at both ends of a byte is what the packing instructions do.
+    whole = vectors.call(b, "smin", vectors.call(b, "smax", whole, words(-128)), words(127))
+    levels = b.trunc(whole, ir.VectorType(out.element, _WIDTH))
+    out.store(levels, at)
+    count = b.ctpop(vectors.as_mask(b, b.icmp_signed("==", levels, levels.type(None))))
+    zeros.store(b.add(zeros.load(0), count), 0)
+
+
 @kernel
 def _sum_and_least(
     llr: Array, frame: int, limit: np.float32, out: Array
@@ -62,9 +84,10 @@ def rounded(llr: Array, typical_level: float) -> tuple[Array, Array]:
     frames, size = llr.shape
     levels, fits = np.empty((frames, size), np.int8), np.empty(frames, np.bool_)
     out, negligible = np.empty(2, _f32), _f32(typical_level * 2.0**-36)
+    whole, zeros = size // _WIDTH * _WIDTH, np.empty(1, _i32)
     for frame in range(frames):
         values, target = llr[frame], levels[frame]
-        erased = zeros = lost = _i32(0)
+        erased = lost = _i32(0)
         total, least = _sum_and_least(llr, frame, _f32(np.inf), out)
         for i in range(0 if least > 0 else size):
             erased = _i32(erased + _i32(values[i] == _f32(0)))
@@ -72,13 +95,15 @@ def rounded(llr: Array, typical_level: float) -> tuple[Array, Array]:
         mean = _f32(total / known)
         clipped, _ = _sum_and_least(llr, frame, mean, out)
         gain = _f32(typical_level * known / clipped)
-        for i in range(size):
+        zeros[0] = 0
+        for i in range(0, whole, _WIDTH):
+            _round_vector(values, i, gain, target, zeros)
+        for i in range(whole, size):
             scaled = _f32(values[i]) * gain
             target[i] = _f32(max(min(scaled, _f32(127)), _f32(-127)) + _ROUNDER).view(_i32)
+            zeros[0] += target[i] == 0
         for i in range(0 if least * gain >= negligible else size):
             lost = _i32(lost + _i32(abs(_f32(values[i]) * gain) < negligible))
-        for i in range(size):
-            zeros = _i32(zeros + _i32(target[i] == 0))
         in_range = 1e-30 < mean < 1e30 and clipped > total / 2
-        fits[frame] = in_range and zeros - erased <= 3 + known // 40 and lost == erased
+        fits[frame] = in_range and zeros[0] - erased <= 3 + known // 40 and lost == erased
     return levels, fits

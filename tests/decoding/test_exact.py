@@ -44,6 +44,19 @@ def test_tail_biting_is_maximum_likelihood_on_short_frames(length):
     np.testing.assert_array_equal(cc.decode(code, llr), messages[best])
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_cycle_bounds_are_below_each_cycle_and_near_it(seed):
+    rng = np.random.default_rng(seed)
+    code = cc.ConvCode(["7,5", "23,35", "53,75"][seed % 3], termination="tail-biting")
+    messages, llr = plain.all_messages(13), rng.normal(1, 0.8, (10, 26))
+    paid, ends = costs(code.encode(messages).astype(float), llr), code.path(messages)[:, -1] >> 1
+    least = np.array([paid[:, ends == state].min(axis=1) for state in range(1 << code.memory)]).T
+    bounds = exact.cycle_bounds(code.trellis, llr.reshape(10, 13, 2))
+    bounds = bounds.reshape(*least.shape, -1).min(axis=2)
+    assert np.all(bounds <= least)
+    assert np.median(bounds / least) > 1 - code.memory / 13  # Each half must outlast the memory.
+
+
 @pytest.mark.parametrize("generators", ["7,5", "133,171", "557,663,711"])
 def test_equals_komm(generators):
     code, rng = cc.ConvCode(generators), np.random.default_rng(1)

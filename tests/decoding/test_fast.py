@@ -77,6 +77,17 @@ def test_at_most_3_percent_more_frame_errors(code, length, snr_db, modulation, h
     assert sum(handed_over) < 750
 
 
+@pytest.mark.parametrize("code", ["133,171", "CCSDS", "171,133"])
+def test_the_common_code_decodes_as_through_the_general_kernel(code):
+    """A third output that is never sent changes no cost, but rules out the special kernel."""
+    code = cc.ConvCode(code)
+    wider = cc.ConvCode.from_ints(
+        [*code.generators, 0o165], puncture="1,1,0", invert=[*code.invert, 0]
+    )
+    _, llr = noisy(code, 200, 300, 1)
+    np.testing.assert_array_equal(cc.decode(code, llr, "fast"), cc.decode(wider, llr, "fast"))
+
+
 @pytest.mark.parametrize("snr_db", [10, 40, 150])
 def test_high_snr_does_not_saturate(snr_db, handed_over):
     messages, llr = noisy(cc.ConvCode("133,171"), 64, 3000, snr_db)

@@ -5,12 +5,15 @@ has: no C compiler is involved.
 """
 
 from collections.abc import Callable
+from copy import copy
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.registry import cpu_target
 from numba.extending import intrinsic
 
 from ccrc_lib.runtime.jit import Array, kernel
@@ -26,7 +29,22 @@ class Memory:
         array = context.make_array(kind)(context, builder, value)
         self.shape = cgutils.unpack_tuple(builder, array.shape)
         self.element = context.get_data_type(kind.dtype)
-        self._builder, self._array = builder, (context, builder, kind, array)
+        self._builder = builder
+        self._locate = partial(cgutils.get_item_pointer, context, builder, kind, array)
+
+    def at(self, *index: Value, skip: int = 0) -> "Memory":
+        """The memory from `skip` bytes past `index` on, to be indexed by one number."""
+        builder, flat = self._builder, copy(self)
+        first = builder.gep(self._pointer(index, ir.IntType(8)), [integer(skip)])
+        flat._locate = partial(builder.gep, builder.bitcast(first, self.element.as_pointer()))
+        return flat
+
+    def prefetch(self, *index: Value) -> None:
+        """Start to bring a line into the cache. It may lie beyond the array."""
+        line, word = self._pointer(index, ir.IntType(8)), ir.IntType(32)
+        signature = ir.FunctionType(ir.VoidType(), [line.type, word, word, word])
+        fetch = cgutils.get_or_insert_function(self._builder.module, signature, "llvm.prefetch.p0")
+        self._builder.call(fetch, [line, word(0), word(3), word(1)])  # To read, soon, as data.
 
     def load(self, *index: Value, count: int | None = None) -> Value:
         """The `count` elements from `index` on, or one scalar."""
@@ -38,7 +56,7 @@ class Memory:
 
     def _pointer(self, index: tuple[Value, ...], kind: Value) -> Value:
         at = [integer(i) if isinstance(i, int) else i for i in index]
-        return self._builder.bitcast(cgutils.get_item_pointer(*self._array, at), kind.as_pointer())
+        return self._builder.bitcast(self._locate(at), kind.as_pointer())
 
 
 def instructions(emit: Callable[..., None]) -> Callable[..., None]:
@@ -58,6 +76,11 @@ def instructions(emit: Callable[..., None]) -> Callable[..., None]:
         return types.none(types.StarArgTuple.from_types(kinds)), generate
 
     return cast(Callable[..., None], intrinsic(typed))
+
+
+def has_avx512() -> bool:
+    """Whether kernels are being compiled for a processor with 64-byte registers."""
+    return "+avx512bw" in cpu_target.target_context.codegen().magic_tuple()[2]
 
 
 def integer(value: int) -> Value:
