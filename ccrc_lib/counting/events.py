@@ -230,9 +230,10 @@ def _lightest_return(code: ConvCode) -> Array:
 
 def _can_go_on(machine: Trellis, allowed: Array) -> Array:
     """bool (period, states): where an endless path of `allowed` (period, branches) starts."""
-    alive = np.ones((machine.period, machine.states), bool)
+    alive: Array = np.ones((machine.period, machine.states), bool)
     while True:
-        staying = _by_state(machine, allowed & _after_each_branch(machine, alive)).any(axis=1)
+        going = _by_state(machine, allowed & _after_each_branch(machine, alive))
+        staying = np.asarray(going.any(axis=1))
         if np.array_equal(staying, alive):
             return alive
         alive = staying

@@ -241,13 +241,14 @@ class ConvCode(Displayed):
 
     def replace(self, **arguments: Any) -> "ConvCode":
         """This code with some arguments changed: `code.replace(termination="tail-biting")`."""
-        kept = self.arguments()
-        if (name := vars(self).get("_name")) and not self.puncture and "puncture" in arguments:
-            kept |= {"generators": name, "invert": ""}  # The name decides what is inverted.
-        elif set(arguments) <= {"puncture", "invert", "termination"}:
-            options = {name: getattr(self, name) for name in ("puncture", "invert", "termination")}
+        name = vars(self).get("_name")
+        if name and not self.puncture and set(arguments) <= {"puncture", "termination"}:
+            # The name decides what a puncturing inverts.
+            return ConvCode(name, **({"termination": self.termination} | arguments))
+        options = {key: getattr(self, key) for key in ("puncture", "invert", "termination")}
+        if set(arguments) <= set(options):
             return self.from_registers(self.registers, **(options | arguments))
-        return ConvCode(**(kept | arguments))
+        return ConvCode(**(self.arguments() | arguments))
 
     def summary(self) -> dict[str, str]:
         facts = {"termination": self.termination, "memory": self.memory, "rate": self.rate}

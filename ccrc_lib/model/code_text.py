@@ -202,6 +202,8 @@ def _from_fractions(tokens: list[str], loop: list[str]) -> Register:
 
 
 def _from_delays(taps: list[int], loop: int = 1) -> Register:
+    while loop and not any(value & 1 for value in [*taps, loop]):  # D cancels in the fractions.
+        taps, loop = [value >> 1 for value in taps], loop >> 1
     if not loop & 1:
         raise InputError(
             f"the feedback {quoted(gf2.to_text(loop, 'D'))} needs the term 1, since that stands "

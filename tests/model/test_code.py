@@ -86,6 +86,7 @@ def test_punctured_ccsds_inverts_nothing():
     punctured = cc.ConvCode("CCSDS", puncture="2/3", termination="truncated")
     assert punctured.encode(bits_of("1ACFFC1D")).tolist() == bits_of("05F5705F8515")
     assert plain_rate.replace(puncture="2/3") == punctured
+    assert plain_rate.replace(termination="zero").replace(puncture="2/3").invert == (0, 0)
     assert plain_rate.invert == cc.ConvCode("CCSDS", puncture="1/2").invert == (0, 1)
     for kept in (
         cc.ConvCode("CCSDS", puncture="7/8", invert="01"),

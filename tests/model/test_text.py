@@ -102,6 +102,7 @@ def test_other_libraries_notations_are_options():
     [
         "[1, (1+D^2)/(1+D+D^2)]",
         "G(D) = (1, (1 + D²) / (1 + D + D²))",
+        "[1, (D+D^3)/(D+D^2+D^3)]",
         "[1 (1+D)^2/(1+D+D^2)]",
         r"\left[1, \frac{1+D^{2}}{1+D+D^2}\right]",
     ],

@@ -62,6 +62,21 @@ def test_simulation_lies_just_under_the_bound(code, decisions, ebn0_db):
     assert measured.bit_error_rate.low < bound.upper < 3 * measured.bit_error_rate.high
 
 
+@pytest.mark.parametrize("decisions", ["soft", "hard"])
+def test_two_inputs_share_the_bit_weights_of_a_step(decisions):
+    code, gamma = cc.ConvCode("3 1 3; 1 2 2"), 10 ** (10 / 10) * 4 / 3
+    p, weights = q(math.sqrt(gamma)), cc.event_spectrum(code, 70).bit_weights
+    w = math.exp(-gamma / 2) if decisions == "soft" else 2 * math.sqrt(p * (1 - p))
+    chance = (
+        (lambda d: q((d * gamma) ** 0.5)) if decisions == "soft" else lambda d: hard_pairwise(d, p)
+    )
+    scale = chance(5) / w**5 if decisions == "soft" else 0.5
+    bound = cc.bit_error_bound(code, ebn0_db=10, decisions=decisions, max_distance=4)
+    assert bound.counted == pytest.approx((4 * chance(3) + 18 * chance(4)) / 2, rel=1e-9, abs=0)
+    remainder = scale * sum(b * w**d for d, b in weights.items() if d > 4) / 2
+    assert bound.tail == pytest.approx(remainder, rel=1e-6, abs=0)
+
+
 def test_a_truncated_sum_stays_finite_where_the_bound_diverges():
     bound = cc.bit_error_bound("133,171", ebn0_db=[2, 3, 200])
     assert np.isfinite(bound.counted[0])
