@@ -2,7 +2,6 @@
 
 import itertools
 import warnings
-from collections import Counter
 
 import ccrc_lib as cc
 from plain import parity
@@ -45,7 +44,13 @@ def encode(rows, message, termination="zero", puncture=None, invert=None):
     return [b for time, bits in enumerate(steps) for b in kept(puncture, time, bits)]
 
 
-def events(rows, depth, puncture=None):
+def is_silent(rows, states, time, puncture):
+    """Whether a message of zeros sends nothing from these states on."""
+    outputs = run(rows, [[0] * len(rows)] * 24, states)[1]
+    return not any(any(kept(puncture, time + t, bits)) for t, bits in enumerate(outputs))
+
+
+def events(rows, depth, puncture=None, to_silence=False):
     """Every path from the zero state back to it, as (distance, phase, message bits)."""
     zero = (0,) * len(rows)
     blocks = list(itertools.product((0, 1), repeat=len(rows)))
@@ -54,19 +59,14 @@ def events(rows, depth, puncture=None):
         states, weight, phase, message = paths.pop()
         for block in blocks if message else blocks[1:]:
             after, bits = step(rows, states, block)
-            total = weight + sum(kept(puncture, phase + len(message) // len(rows), bits))
-            if total <= depth and after == zero:
+            time = phase + len(message) // len(rows)
+            total = weight + sum(kept(puncture, time, bits))
+            if total > depth:
+                continue
+            if after == zero or (to_silence and is_silent(rows, after, time + 1, puncture)):
                 yield total, phase, message + block
-            elif total <= depth:
+            else:
                 paths.append((after, total, phase, message + block))
-
-
-def spectrum(rows, depth, puncture=None):
-    counts, ones = Counter(), Counter()
-    for distance, _, message in events(rows, depth, puncture):
-        counts[distance] += 1
-        ones[distance] += sum(message)
-    return counts, ones
 
 
 def random_code(rng, termination=None, recursive=True):

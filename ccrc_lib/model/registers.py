@@ -54,8 +54,8 @@ def merged(registers: Sequence[Register]) -> tuple[Register, list[int]]:
     """The one register that does the work of these, and the stage of a step that sends each output.
 
     An output is ready once the inputs that it taps have entered, and sending it early can shorten
-    the register. But the register's zero tail, a stage for each cell, must send the last output of
-    the encoder's tail and nothing after it. Sending all outputs at a step's last stage always does.
+    the register. Of the shortest schedules take the latest: its zero tail, a stage for each cell,
+    then ends before the step after the encoder's own tail sends anything.
     """
     k, steps = len(registers), max(register.memory for register in registers)
     common = common_multiple(register.denominator for register in registers)
@@ -71,9 +71,7 @@ def merged(registers: Sequence[Register]) -> tuple[Register, list[int]]:
         taps = [g >> (k - 1 - stage) for g, stage in zip(columns, stages, strict=True)]
         return Register.from_delays(taps, _spread(common, k), k * steps), stages
 
-    plain, *early = map(schedule, reversed(range(k)))
-    exact = [(row, stages) for row, stages in early if row.memory <= k * steps + stages[0]]
-    return min([plain, *exact], key=lambda choice: choice[0].memory)
+    return min(map(schedule, reversed(range(k))), key=lambda choice: choice[0].memory)
 
 
 def _spread(polynomial: int, k: int) -> int:

@@ -122,10 +122,11 @@ def test_events_with_several_inputs_match_a_plain_walk():
         catastrophic = any(one for _, one in looping)
         assert cc.is_catastrophic(code) == cc.is_catastrophic(code.serial) == catastrophic
         kinds[catastrophic] += 1
-        if catastrophic or any(any(states) for (_, states), _ in looping):
+        if catastrophic:
             continue
+        idles = any(any(states) for (_, states), _ in looping)
         depth = cc.free_distance(code) + 1
-        found = list(plain_matrix.events(rows, depth, options["puncture"]))
+        found = list(plain_matrix.events(rows, depth, options["puncture"], idles))
         events = [
             (d, len(bits), phase, int("".join(map(str, bits)), 2)) for d, phase, bits in found
         ]
@@ -147,6 +148,23 @@ def test_a_systematic_code_is_not_catastrophic():
     assert bounds[0] == pytest.approx(bounds[1])
     with pytest.raises(cc.InputError, match="more states than it needs"):
         cc.undetected_spectrum(cc.Link(code, "x+1", 8))
+
+
+@pytest.mark.parametrize(
+    ("generators", "feedback", "puncture"),
+    [
+        ("11,12", "14", "10,11"),
+        ("7,5", "7", "111,100"),
+        ("14,12", "11", None),
+        ("5,3", "14", "10,11"),
+    ],
+)
+def test_with_spare_states_an_event_ends_in_silence(generators, feedback, puncture):
+    code = cc.ConvCode(generators, puncture, feedback)
+    found = plain_matrix.events(code.registers, 6, code.puncture, to_silence=True)
+    events = [(d, len(bits), phase, int("".join(map(str, bits)), 2)) for d, phase, bits in found]
+    assert cc.error_events(code, 6) == sorted(events)
+    assert cc.event_spectrum(code, 6).counts == Counter(event[0] for event in events)
 
 
 def test_a_systematic_matrix_has_the_events_of_its_minimal_encoder():
