@@ -113,7 +113,7 @@ class Frame:
         check, inputs = self.reading.checks.T
         np.bitwise_xor.at(table.T, inputs, 1 << (self.m + check[:, None]).astype(np.uint64))
         if self.m:
-            _add_powers(table, self._terms, polynomials, self.m)
+            _add_powers(table, self.terms, polynomials, self.m)
         return table
 
     @cached_property
@@ -206,7 +206,7 @@ class Frame:
         return exponents
 
     @cached_property
-    def _terms(self) -> Array:
+    def terms(self) -> Array:
         """Rows (power of x, input), by rising power."""
         terms = np.column_stack([self._exponents[self.reading.bits[:, 0]], self.reading.bits[:, 1]])
         terms = terms[terms[:, 0] >= 0]

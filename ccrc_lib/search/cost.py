@@ -19,6 +19,7 @@ from ccrc_lib.runtime.budget import Cost
 from ccrc_lib.runtime.errors import InputError
 from ccrc_lib.runtime.jit import Floats
 from ccrc_lib.search.candidates import Candidates
+from ccrc_lib.search.patterns import TEST_SECONDS, hardly_slides, listed_codewords
 from ccrc_lib.search.problem import Problem, covered_bits, with_degree
 from ccrc_lib.search.ranking import ByBound
 from ccrc_lib.search.screen import rows_to_sum
@@ -46,7 +47,7 @@ def screening_seconds(problem: Problem, log_limit: float | None = None) -> float
     if isinstance(ranking, ByBound) and log_limit is not None:
         over = np.logaddexp.accumulate(average_terms(problem, ranking)) - log_limit
         depth = max(depth, min([*np.flatnonzero(over > math.log(8)), ranking.depth]))
-        needed = math.exp(min(0, 1 - over[-1]))
+        needed = math.exp(max(-9, min(0, 1 - over[-1])))
     each = _exact_cost(problem).seconds
     if most := rows_to_sum(typical, depth):
         images = frame_images(link.frame)
@@ -55,6 +56,9 @@ def screening_seconds(problem: Problem, log_limit: float | None = None) -> float
         enough = np.flatnonzero(found >= needed)
         if len(enough) or most == images.useful_rows(depth):
             each = min(each, images.seconds(min([*enough, most])))
+    elif len(within := listed_codewords(typical.link, depth)) > depth:
+        tests = within[-1] if log_limit is not None else min(within[-1], 2 ** (link.m + 1))
+        each = min(each, TEST_SECONDS * tests + 1e-8 * link.stages)
     if typical.method(depth) != "listing":
         each = min(each, 5e-9 * sum(plan.work for plan in _plans(typical, depth)))
     if depth == first_hit >= 2 * lightest_event(link.frame) and link.k >= 200:
@@ -129,7 +133,9 @@ def _first_hit(typical: Counting) -> int:
     def hits(depth: int) -> float:
         if link.k <= _ALWAYS_LISTED:
             return light_multiples(link, depth)
-        return sum(plan.matches for plan in _plans(typical, depth))
+        # Where a pattern is counted at each of its places, hits come in bunches.
+        bunch = max(1, link.stages / 16) if hardly_slides(link.frame) else 1
+        return sum(plan.matches for plan in _plans(typical, depth)) / bunch
 
     depths = range(lightest_event(link.frame), link.sent_bits)
     return next((depth for depth in depths if hits(depth) >= 1.5), depths.stop)

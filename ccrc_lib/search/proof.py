@@ -48,7 +48,9 @@ def bound_within(
             bound = evaluate(spectrum, channel, ranking.kind, "crc")
             if math.log(bound.upper) <= log_goal:
                 return bound
-            if depths.start == deepest:
+            # Counting a codeword in place of bounding it seldom halves its part.
+            futile = np.isfinite(bound.share[0]) and math.log(bound.tail / 2) > room
+            if futile or depths.start == deepest:
                 return None
         depth = next_depth(counting, depths.start, enough or deepest)
         spectrum = spectrum_to(counting, depth)
@@ -57,6 +59,12 @@ def bound_within(
 
 def log_lucky_remainder(problem: Problem, depth: int) -> float:
     """An estimate of the least that a CRC's own remainder can be. It only saves hopeless work."""
+    checks = affordable_checks(problem.typical.link, problem.budget)
+    return log_heavy(problem, depth) - checks * math.log(2) + math.log(LUCKIEST)
+
+
+def log_heavy(problem: Problem, depth: int) -> float:
+    """The inner code's codewords beyond `depth`, priced as a CRC's own remainder prices them."""
     ranking, frame = problem.bound, problem.link.frame
     channel, link = ranking.channel, problem.typical.link
     inner = inner_to(link, depth, channel)
@@ -68,8 +76,7 @@ def log_lucky_remainder(problem: Problem, depth: int) -> float:
         with np.errstate(over="ignore", divide="ignore"):
             beyond = np.log(walk.totals(origins(frame))[:, -1].sum())
         heavy = min(heavy, beyond + walk.levels * channel.log_w[0])
-    checks = affordable_checks(link, problem.budget)
-    return float(heavy - checks * math.log(2) + math.log(LUCKIEST))
+    return float(heavy)
 
 
 def log_gap(log_low: float, log_high: float) -> float:

@@ -92,18 +92,13 @@ class Scanner:
             raise _too_demanding(problem)
         return leaders
 
-    def under(self, problem: Problem, log_limit: float) -> tuple[Array, Floats]:
-        """Every candidate whose counted bound may be within exp(`log_limit`).
-
-        Returns their Koopman forms, and rising lower bounds on the logs of those bounds.
-        """
+    def under(self, problem: Problem, log_limit: float) -> Array:
+        """All whose counted bound may be within exp(`log_limit`), the most promising first."""
         start, bar = problem.candidates.numbers.start, Score(0, log_limit)
         found = list(self._sift(problem, start, lambda: bar))
         koopmans = np.concatenate([each.koopmans for each in found])
         shares = np.concatenate([each.shares for each in found])
-        order = np.argsort(shares, kind="stable")
-        with np.errstate(divide="ignore"):
-            return koopmans[order], np.log(shares[order] / MOST_SHARE) + log_limit
+        return koopmans[np.argsort(shares, kind="stable")]
 
     def _sift(
         self, problem: Problem, start: int, bar: Callable[[], Score | None]

@@ -1,6 +1,7 @@
 """Rule out candidates by lower bounds on their price, cheapest test first.
 
-A sieve comes first: sums of rows in a short frame, pairs of events in a long one. Then a ladder of
+A sieve comes first: sums of rows in a short frame, listed patterns where errors hardly slide, and
+pairs of events elsewhere. Then a ladder of
 exclusion passes, each about three times the work of the one before, on half-paths that all
 candidates share: for single events while those are far cheaper, and then for any number.
 Only a real undetectable codeword ever counts against a candidate, so the screen
@@ -23,8 +24,9 @@ from ccrc_lib.runtime.budget import Budget
 from ccrc_lib.runtime.jit import Array, Floats
 from ccrc_lib.runtime.progress import progress
 from ccrc_lib.search.pairs import PairSieve, pair_sieve
+from ccrc_lib.search.patterns import Patterns, light_patterns, listed_codewords
 from ccrc_lib.search.problem import Problem
-from ccrc_lib.search.ranking import Prices, Score
+from ccrc_lib.search.ranking import Prices
 from ccrc_lib.search.sums import MOST_ROWS, Images, frame_images, sum_shares
 
 # Prices are summed in floats, so an exact tie must not be lost to rounding.
@@ -59,6 +61,7 @@ class Screen:
     prices: Prices
     ladder: Ladder
     images: Images | None
+    patterns: list[Patterns]
     pairs: PairSieve | None
 
     def __call__(self, koopmans: Array) -> tuple[Array, Floats]:
@@ -74,6 +77,10 @@ class Screen:
             inside = np.maximum(known[0], known[_SINGLES] + known[_DOUBLES])
             return np.asarray(inside + known[1:_SINGLES].sum(axis=0))
 
+        for patterns in self.patterns:
+            listed = patterns.shares(self.prices, koopmans[alive])
+            shares[0, alive] = np.maximum(shares[0, alive], listed)
+            alive = alive[total() <= MOST_SHARE]
         with progress("Screening", 1) as advance:
             for _, kind, cuts in self.rungs:
                 if kind == _DOUBLES and self.pairs:
@@ -112,16 +119,10 @@ class Screen:
 def plan_screen(problem: Problem, prices: Prices) -> Screen:
     link, ladder = problem.typical.link, _ladder(problem.typical, prices.depth)
     if ladder.most_rows:
-        return Screen(link.m, prices, ladder, frame_images(link.frame), None)
-    return Screen(link.m, prices, ladder, None, pair_sieve(link, prices))
-
-
-def narrowed(problem: Problem, log_limit: float, koopmans: Array) -> tuple[Array, Floats]:
-    """Those whose counted bound may be within exp(`log_limit`), and lower bounds on its log."""
-    prices = problem.ranking.prices(Score(0, log_limit))
-    koopmans, shares = plan_screen(problem, prices)(np.asarray(koopmans, np.uint64))
-    with np.errstate(divide="ignore"):
-        return koopmans, np.log(shares / MOST_SHARE) + log_limit
+        return Screen(link.m, prices, ladder, frame_images(link.frame), [], None)
+    if patterns := light_patterns(link, prices):
+        return Screen(link.m, prices, ladder, None, patterns, None)
+    return Screen(link.m, prices, ladder, None, [], pair_sieve(link, prices))
 
 
 def rows_to_sum(typical: Counting, depth: int) -> int:
@@ -163,5 +164,9 @@ def _ladder(typical: Counting, depth: int) -> Ladder:
     if singles := {d: plan for d, plan in singles.items() if plan.work < most}:
         rungs = [rung for rung in rungs if rung.kind or rung.work > singles[max(singles)].work]
         rungs += [Rung(p.work, _SINGLES, [Cut(inside, d, p.split, 0)]) for d, p in singles.items()]
+    if not most_rows and (listed := len(listed_codewords(typical.link, depth))):
+        # The patterns hold these, and only a list that is full can miss any.
+        rungs = [r for r in rungs if r.kind not in (0, _SINGLES) or r.cuts[0].depth >= listed]
+        complete = False
     rungs.sort(key=lambda rung: (rung.kind != _SINGLES, rung.work))
     return Ladder(most_rows, rungs, complete)

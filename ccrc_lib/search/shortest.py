@@ -114,9 +114,9 @@ def _possible_links(code: Link | ConvCode | str, k: Any, max_degree: int) -> lis
     return links or [with_degree(frame, k, max_degree)]
 
 
-def _patience(problem: Problem) -> Budget:
-    """For one count that may decide the answer."""
-    return replace(problem.budget, seconds=problem.budget.seconds / 50)
+def _patience(problem: Problem, sharers: int = 1) -> Budget:
+    """For a count that may decide the answer."""
+    return replace(problem.budget, seconds=problem.budget.seconds / 50 / sharers)
 
 
 def _hopeless(problem: Problem, target: float) -> str | None:
@@ -135,7 +135,7 @@ def _meeting(problem: Problem, scanner: Scanner, target: float) -> ShortestCRC |
     require_affordable(replace(problem, ranking=ByCounts()))
     depth, _ = first_depth(problem, ranking, log_target)
     problem = replace(problem, ranking=replace(ranking, depth=depth))
-    koopmans, _ = scanner.under(problem, log_target)
+    koopmans = scanner.under(problem, log_target)
     if not len(koopmans):
         floor = problem.min_hamming_distance
         return "each has a bound above that" + (" or too low a Hamming distance" if floor else "")
@@ -154,7 +154,7 @@ def _meeting(problem: Problem, scanner: Scanner, target: float) -> ShortestCRC |
         if math.exp(problem.score(koopman).amount) + 0.8 * beyond > target:
             break
         spectrum = problem.spectrum(koopman, best.max_distance)
-        if bound := bound_within(problem, spectrum, log_target, _patience(problem)):
+        if bound := bound_within(problem, spectrum, log_target, _patience(problem, _MOST_RIVALS)):
             only = Candidates(problem.degree, listed=(CRC.from_koopman(koopman),))
             design = best_design(replace(problem, candidates=only), Scanner(1), ranking)
             return ShortestCRC(design.crc, problem.degree, target, design, bound)
