@@ -55,7 +55,7 @@ def decode(
 
 def lead_in(code: ConvCode, start: str) -> int:
     """How many erased message bits, put in front, make state zero as good as `start`."""
-    if start == "zero" or one_of(start, "start", STARTS) == "zero":
+    if one_of(start, "start", STARTS) == "zero":
         return 0
     if code.termination == "tail-biting":
         raise InputError(

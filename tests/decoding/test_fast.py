@@ -64,6 +64,8 @@ def test_best_path_for_every_kind_of_code(seed, handed_over):
         (cc.ConvCode("133,171", puncture="7/8"), 200, 5.5, "qpsk"),
         (cc.ConvCode("133,171", puncture="3/4"), 200, 15.5, "64qam"),
         (cc.ConvCode("6,5"), 100, 3, "qpsk"),
+        (cc.ConvCode("poly2trellis([5 4], [23 35 0; 0 5 13])"), 100, 3, "qpsk"),
+        (cc.ConvCode("3 1 3; 1 2 2", termination="tail-biting"), 100, 4.5, "qpsk"),
     ],
     ids=str,
 )
