@@ -1,6 +1,7 @@
 """The commands' options. Values stay text here: the library's parsers read them."""
 
 from argparse import Action, ArgumentParser
+from typing import Any
 
 
 class _Version(Action):
@@ -21,7 +22,7 @@ def parser() -> ArgumentParser:
     commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, add_options, purpose, example in [
         ("design", _design, "find the best CRC for a code", "--code 133,171 -k 1024 --degree 16"),
-        ("audit", _audit, "assess a given CRC", "--code 133,171 -k 1024 --crc koopman:0xA001"),
+        ("audit", _audit, "assess a given CRC", "--system LTE PBCH --frame-error-rate 1e-2"),
         ("reproduce", _reproduce, "run notebooks and write their figures and tables", "table_2"),
         ("init", _init, "copy the notebooks into a folder of your own", "my_project"),
     ]:
@@ -31,29 +32,42 @@ def parser() -> ArgumentParser:
 
 
 def _design(command: ArgumentParser) -> None:
-    _link(command)
-    goal = command.add_mutually_exclusive_group(required=True)
-    goal.add_argument("--degree", help="check bits: 16, or several as 8,12,16 or 17-24")
-    goal.add_argument("--target", metavar="RATE", help="find the shortest CRC under this rate")
-    add = command.add_argument
+    _link(command, several=True)
+    _operating_point(command, "rank by a bound here; without one, by the paper's rule")
+    group = command.add_argument_group("the design")
+    goal, add = group.add_mutually_exclusive_group().add_argument, group.add_argument
+    goal("--degree", help="check bits: 16, or several as 8,12,16 or 17-24 (default: the system's)")
+    goal("--target", metavar="RATE", help="find the shortest CRC under this rate")
     add("--kind", help="the bound at the SNR: product (default; Viterbi) or union (list)")
     add("--max-degree", metavar="M", help="with --target: the longest CRC to try (default 20)")
+    add("--crc", nargs="+", help="the rival (default: the system's, or a standard one)")
+    add(
+        "--member",
+        nargs="+",
+        action="append",
+        metavar="NAME=VALUE",
+        help="one link of a family that shares a CRC, by how it differs, as k=256 puncture=3/4 "
+        "snr-db=6; repeat it for each",
+    )
+    _search(group)
     add("--runners-up", metavar="N", help="how many to list (default 5)")
     add("--csv", metavar="FILE", help="write the winners here, one row a degree")
     add("--checkpoint", metavar="FILE", help="save progress here, and resume from it")
     add("--scheduler", metavar="ADDRESS", help="search on this Dask scheduler's workers")
-    _analysis(command, "rank by the product bound at this")
+    _effort(command)
 
 
 def _audit(command: ArgumentParser) -> None:
-    _link(command)
-    add = command.add_argument
-    add("--crc", required=True, nargs="+", help="x^8+x^2+x+1, koopman:0x83, CRC-8/SMBUS, ...")
+    _link(command, several=False)
+    _operating_point(command, "give the true rate and its bounds here")
+    group = command.add_argument_group("the audit")
+    add = group.add_argument
+    add("--crc", nargs="+", help="CRC-8/SMBUS, x^8+x^2+x+1, koopman:0x83, a RevEng line, ...")
     add("--method", default="auto", help="auto, exclusion, construction or listing")
-    add("--measure", metavar="FRAMES", help="measure the true rate with this many decoded frames")
-    add("--seed", default="1", help="of the measurement (default 1)")
+    add("--measure", metavar="FRAMES", help="also measure the counted errors with so many frames")
     add("--no-search", action="store_true", help="do not compare with the best CRC of its degree")
-    _analysis(command, "bound the undetected rate at this")
+    _search(group)
+    _effort(command)
 
 
 def _reproduce(command: ArgumentParser) -> None:
@@ -77,21 +91,47 @@ def _init(command: ArgumentParser) -> None:
     command.add_argument("folder", metavar="DIR", help="files already there are never replaced")
 
 
-def _link(command: ArgumentParser) -> None:
-    add = command.add_argument_group("the link").add_argument
-    add("--code", required=True, nargs="+", help="octal generators, as 133,171, or a name, as LTE")
-    add("-k", required=True, help="information bits in a frame, without the CRC")
+def _link(command: ArgumentParser, several: bool) -> None:
+    add = command.add_argument_group("the link", "give --code and -k, or --system").add_argument
+    sizes: dict[str, Any] = {"nargs": "+"} if several else {}
+    family = "; several make a family" if several else ""
+    add("--code", nargs="+", help="octal generators, as 133,171, a matrix, or a name, as LTE")
+    add("-k", **sizes, help=f"information bits in a frame, without the CRC{family}")
     add("--puncture", metavar="PATTERN", help="rows as 110,101, a serial mask, or a rate as 3/4")
     add("--feedback", metavar="OCTAL", help="the feedback polynomial of a recursive code")
     add("--invert", metavar="DIGITS", help="one digit a generator, 1 = inverted")
     add("--termination", help="zero (default), tail-biting or truncated")
-    add("--notation", default="matlab", help="of the generators: matlab, reversed, left-justified")
+    add("--notation", help="of the generators: matlab (default), reversed or left-justified")
+    add("--parity", help="the order of the check bits: plain (default), or reversed as in UMTS")
+    add("--system", nargs="+", metavar="NAME", help="a deployed link with its CRC, as LTE PDCCH")
+    add("--sent-bits", **sizes, metavar="E", help=f"of a system, after rate matching{family}")
+    add("--mask", help="added to a system's parity, as the RNTI 0x1234")
 
 
-def _analysis(command: ArgumentParser, snr_purpose: str) -> None:
-    snr = command.add_mutually_exclusive_group()
-    snr.add_argument("--snr-db", metavar="DB", help=f"{snr_purpose} Es/N0 of a QPSK symbol")
-    snr.add_argument("--ebn0-db", metavar="DB", help="the same, at this Eb/N0")
+def _operating_point(command: ArgumentParser, purpose: str) -> None:
+    group = command.add_argument_group("the operating point", purpose)
+    point, add = group.add_mutually_exclusive_group().add_argument, group.add_argument
+    point("--frame-error-rate", metavar="RATE", help="of the decoder before the check, as 1e-2")
+    point("--snr-db", metavar="DB", help="Es/N0 of a QPSK symbol")
+    point("--ebn0-db", metavar="DB", help="Eb/N0")
+    add("--decisions", help="soft (default) or hard")
+    add("--fading", help="none (default) or rayleigh")
+    add("--frames-per-second", metavar="N", help="also give the time between undetected errors")
+
+
+def _search(group: Any) -> None:
+    add = group.add_argument
+    add("--min-hamming-distance", metavar="D", help="search only CRCs that keep this distance")
+    add(
+        "--candidates",
+        nargs="+",
+        metavar="N_OR_CRCS",
+        help="search a sample of this size, or rank these CRCs, in place of all polynomials",
+    )
+    add("--seed", help="of samples and measurements; the same seed repeats a result")
+
+
+def _effort(command: ArgumentParser) -> None:
     command.add_argument("--json", action="store_true", help="print one JSON value and no text")
     add = command.add_argument_group("effort").add_argument
     add("--max-distance", "--depth", metavar="D", help="count codewords up to this distance")

@@ -1,68 +1,117 @@
-"""`ccrc audit`."""
+"""`ccrc audit`: a given CRC's spectrum, bounds and true rate, beside the best of its degree."""
 
 from argparse import Namespace
 from dataclasses import replace
+from typing import Any
 
-from ccrc_lib.cli.options import budget_of, code_of, numbers
-from ccrc_lib.cli.output import report
-from ccrc_lib.counting.spectrum import undetected_spectrum
+from ccrc_lib.cli.options import NEEDS_A_POINT, budget_of, fields_of, refuse, search_of, traffic_of
+from ccrc_lib.cli.output import Report, columns
+from ccrc_lib.cli.sides import Side, compared, name_of, point_rows, winner_name
+from ccrc_lib.counting.spectrum import UndetectedSpectrum, undetected_spectrum
 from ccrc_lib.model.link import Link
 from ccrc_lib.rates.bounds import KINDS
 from ccrc_lib.runtime.errors import BudgetError, InputError
 from ccrc_lib.search.design import design_crc
+from ccrc_lib.search.result import Design
 from ccrc_lib.simulation.conditional import estimate_undetected
+from ccrc_lib.simulation.operating_point import one_channel
 from ccrc_lib.simulation.undetected import undetected_bound
+from ccrc_lib.views.links import numbers, read_link, read_point
 from ccrc_lib.views.records import bound_record, design_record, spectrum_record
 
-_SECONDS_FOR_AN_AUDITS_SEARCH = 30
+_SECONDS_FOR_THE_SEARCH = 30
 
 
 def audit(options: Namespace) -> None:
-    link = Link(code_of(options), " ".join(options.crc), **numbers(options, "k"))
-    assert link.crc
-    snr, budget = numbers(options, "snr_db", "ebn0_db"), budget_of(options)
-    workers, sampling = numbers(options, "workers"), numbers(options, "measure", "seed")
-    if "measure" in sampling and not snr:
-        raise InputError("--measure needs --snr-db or --ebn0-db")
-    effort = numbers(options, "max_distance")
+    fields = fields_of(options)
+    link, point = read_link(fields, fields.get("crc")), read_point(fields)
+    if link.crc is None:
+        raise InputError("give the CRC to audit, as --crc CRC-16/XMODEM")
+    if "measure" in fields and not point:
+        raise InputError(f"--measure {NEEDS_A_POINT}")
+    if options.no_search:
+        refuse(fields, "--no-search", "candidates", "min_hamming_distance")
+    budget, search = budget_of(fields), search_of(fields)
+    measuring = point | numbers(fields, "seed") | {"budget": budget} if point else None
+    given = Side(name_of(link.crc), link.crc, link, measuring, traffic_of(fields, bool(point)))
+    effort = numbers(fields, "max_distance")
     effort |= {"method": options.method, "budget": budget}
+    channel = one_channel(link, **point) if point else None
+
     spectrum = undetected_spectrum(link, **effort)
-    record, summaries = spectrum_record(spectrum), [link.crc.summary() | spectrum.summary()]
-    if snr:
-        bound = undetected_bound(link, kind="product", **snr, **effort)
+    report = Report(spectrum_record(spectrum) | given.record() | {"best": None})
+    where = point_rows(link, channel, given.rate) if channel else {}
+    report.blocks.append({"link": str(link)} | where)
+    details = [link.crc.summary() | _without_link(spectrum.summary())]
+    # The paper's bounds serve the JSON; in text the tighter one beside the true rate replaces them.
+    if point and (options.json or not given.rate or "max_distance" in effort):
+        bound = undetected_bound(link, kind="product", **point, **effort)
+        effort["max_distance"] = bound.max_distance
         for kind in KINDS:
             bound = bound.at(bound.snr_db, kind)
-            record[kind] = bound_record(bound)
-            summaries.append(bound.summary())
-    if "measure" in sampling:
-        frames, seed = sampling.values()
-        estimate = estimate_undetected(
-            link,
-            **snr,
-            **workers,
-            **numbers(options, "max_distance"),
-            frames=frames,
-            seed=seed,
-            budget=budget,
+            report.record[kind] = bound_record(bound)
+            details.append(_without_link(bound.summary()))
+    elif given.rate:
+        union = given.rate.bound.at(given.rate.snr_db, "union")
+        details[0]["union bound, for a list decoder"] = f"≤ {union.upper:.2e}"
+    if "measure" in fields:
+        details.append(_measure(report, link, point, fields))
+
+    if isinstance(best := _search(link, point | search, fields), str):
+        report.blocks += [columns([given.column()]), best]
+    else:
+        winner = replace(given, name=winner_name(best), crc=best.crc, link=best.link)
+        gain, sentences = compared(winner, given)
+        report.record["best"] = design_record(best) | winner.record() | gain
+        if "product" in report.record:
+            # At the audited CRC's depth, so that the two bounds compare.
+            theirs = undetected_bound(best.link, kind="product", **point, **effort)
+            report.record["best"]["bound"] = bound_record(theirs)
+        first = given.column() | {"dmin (codewords there)": _lightest(spectrum)}
+        second = winner.column() | {"dmin (codewords there)": _lightest(best.spectrum)}
+        report.blocks += [columns([first, second]), *sentences]
+        rows = best.summary()
+        shown = {"ranking": rows["ranking"], "RevEng": best.crc.reveng()}
+        report.blocks.append({"winner": rows["polynomial"]} | shown)
+    report.blocks += details
+    report.show(options.json)
+
+
+def _search(link: Link, keywords: dict[str, Any], fields: dict[str, Any]) -> Design | str:
+    """The winner for this frame, or the reason that there is none."""
+    if fields["no_search"]:
+        return ""
+    budget = budget_of(fields)
+    if "budget_seconds" not in fields and "candidates" not in fields:
+        budget = replace(budget, seconds=_SECONDS_FOR_THE_SEARCH)
+    try:
+        return design_crc(link, degree=link.m, **keywords, budget=budget)
+    except BudgetError:
+        if "candidates" in fields:
+            raise
+        return (
+            f"Degree {link.m} was not searched, as that is over the budget of {budget.seconds:g} "
+            "s. Raise --budget-seconds, or try a sample, as with --candidates 1000."
         )
-        names = ("value", "low", "high", "hits", "frames")
-        record["measured"] = {name: getattr(estimate, name) for name in names}
-        summaries.append(estimate.summary())
-    record["best"] = None
-    if not options.no_search:
-        if options.budget_seconds is None:
-            budget = replace(budget, seconds=_SECONDS_FOR_AN_AUDITS_SEARCH)
-        try:
-            best = design_crc(link.code, link.k, link.m, **snr, **workers, budget=budget)
-            rows, more = {"best of this degree": ""} | best.summary(), {}
-            if snr:
-                # At the audited CRC's depth, so that the two bounds compare.
-                effort["max_distance"] = bound.max_distance
-                theirs = undetected_bound(best.link, kind="product", **snr, **effort)
-                rows, more = rows | theirs.summary(), {"bound": bound_record(theirs)}
-            record["best"] = design_record(best) | more
-            summaries.append(rows)
-        except BudgetError:
-            reason = f"not searched, as that is over the budget of {budget.seconds:g} s"
-            summaries.append({"best of this degree": reason})
-    report(options.json, record, summaries)
+
+
+def _measure(
+    report: Report, link: Link, point: dict[str, Any], fields: dict[str, Any]
+) -> dict[str, str]:
+    keywords = numbers({"seed": 1} | fields, "seed", "workers", "max_distance")
+    frames = numbers(fields, "measure")["measure"]
+    estimate = estimate_undetected(
+        link, **point, **keywords, frames=frames, budget=budget_of(fields)
+    )
+    names = ("value", "low", "high", "hits", "frames")
+    report.record["measured"] = {name: getattr(estimate, name) for name in names}
+    return {"measured": "the counted codewords only"} | _without_link(estimate.summary())
+
+
+def _lightest(spectrum: UndetectedSpectrum) -> str:
+    dmin = spectrum.dmin
+    return f"{dmin} ({spectrum.counts[dmin]:,})" if dmin else f"above {spectrum.max_distance}"
+
+
+def _without_link(rows: dict[str, str]) -> dict[str, str]:
+    return {label: text for label, text in rows.items() if label != "link"}

@@ -5,9 +5,30 @@ import io
 import json
 import sys
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from textwrap import fill
+from typing import Any
 
 _SPELLINGS = {"≤": "<=", "≥": ">=", "≈": "~", "±": "+-", "×": "x", "−": "-", "–": "-", "…": "..."}
+
+
+@dataclass
+class Report:
+    """A result as JSON, and as blocks of text: paragraphs, or labels beside their values."""
+
+    record: Any
+    blocks: list[Mapping[str, str] | str] = field(default_factory=list)
+
+    def show(self, as_json: bool) -> None:
+        blocks = filter(None, self.blocks)
+        texts = (_wrapped(each) if isinstance(each, str) else _aligned(each) for each in blocks)
+        print(json.dumps(self.record, indent=2) if as_json else "\n\n".join(texts))
+
+    @classmethod
+    def of_all(cls, reports: Sequence["Report"]) -> "Report":
+        blocks = [block for each in reports for block in each.blocks]
+        return cls([each.record for each in reports], blocks) if reports[1:] else reports[0]
 
 
 def tolerate_any_encoding() -> None:
@@ -18,12 +39,19 @@ def tolerate_any_encoding() -> None:
             stream.reconfigure(errors="ccrc-spell")
 
 
-def report(as_json: bool, record: object, blocks: Iterable[Mapping[str, str] | str]) -> None:
-    """Print `record`, or else each block: a paragraph, or labels beside their values."""
-    if as_json:
-        print(json.dumps(record, indent=2))
-    else:
-        print(*(each if isinstance(each, str) else _aligned(each) for each in blocks), sep="\n\n")
+def columns(sides: Sequence[Mapping[str, str]]) -> dict[str, str]:
+    """Rows with one aligned cell for each side, blank where a side lacks the label."""
+    labels = dict.fromkeys(label for side in sides for label in side)
+    widths = [max(map(len, side.values())) for side in sides]
+    cells = list(zip(sides, widths, strict=True))
+    return {
+        label: "   ".join(side.get(label, "").ljust(width) for side, width in cells)
+        for label in labels
+    }
+
+
+def _wrapped(paragraph: str) -> str:
+    return fill(paragraph, 96, break_long_words=False, break_on_hyphens=False)
 
 
 def _aligned(rows: Mapping[str, str]) -> str:

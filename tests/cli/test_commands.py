@@ -1,6 +1,5 @@
 import csv
-import json
-import shlex
+import re
 import signal
 import subprocess
 import sys
@@ -11,25 +10,9 @@ import pytest
 import ccrc_lib as cc
 import plain
 from ccrc_lib import runner
-from ccrc_lib.cli import main
 
 SMALL = "--code 15,17 -k 64"
 COMMAND = [sys.executable, "-m", "ccrc_lib"]
-
-
-@pytest.fixture
-def ccrc(capsys, tmp_path, monkeypatch):
-    """Run a command line, and return its output: parsed, if it is JSON."""
-    monkeypatch.chdir(tmp_path)
-
-    def run(line, status=0):
-        capsys.readouterr()
-        assert main(shlex.split(line)) == status
-        printed = capsys.readouterr()
-        run.errors = printed.err
-        return json.loads(printed.out) if "--json" in line else printed.out
-
-    return run
 
 
 def test_design_gives_the_papers_winner_as_text_and_json(ccrc):
@@ -67,7 +50,7 @@ def test_audit_bounds_measures_and_compares(ccrc):
     assert record["best"]["counted"] == cc.design_crc("15,17", 64, 6, ebn0_db=6).product
     assert record["best"]["bound"]["max_distance"] == depth
     assert record["best"]["bound"]["upper"] < record["product"]["upper"]
-    assert "proven" in ccrc(line)
+    assert re.search(r"(?m)^ranking .* dB; proven$", ccrc(line))
     assert ccrc(f"{line} --no-search --json")["best"] is None
 
 
@@ -117,6 +100,26 @@ def test_several_degrees_go_to_a_csv_that_workers_and_checkpoints_do_not_change(
         (f"audit {SMALL} --crc 0x8005", '"normal:0x8005/16"'),
         (f"audit {SMALL} --crc CRC-16", "CRC-16/ARC"),
         (f"audit {SMALL} --crc x+1 --measure 10", "needs --snr-db"),
+        (f"audit {SMALL}", "give the CRC to audit"),
+        ("audit --crc x+1", "by its --code and -k, or name a deployed --system"),
+        (f"audit {SMALL} --crc x+1 --frame-error-rate 1", "--frame-error-rate must be"),
+        (f"audit {SMALL} --crc x+1 --fading rayleigh", "--fading needs --snr-db"),
+        (f"audit {SMALL} --crc x+1 --frames-per-second 50", "needs --snr-db"),
+        (f"audit {SMALL} --crc x+1 --snr-db 3 --frames-per-second 0", "positive"),
+        (f"audit {SMALL} --crc x+1 --no-search --candidates 5", "--candidates has no meaning"),
+        (f"audit {SMALL} --crc x+1 --sent-bits 144", "--sent-bits belongs to a deployed link"),
+        ("audit --system LTE PBCH --puncture 3/4", "leave out --puncture"),
+        ("audit --system LTE PDCH", "Did you mean 'LTE PDCCH'"),
+        ("audit --system LTE PDCCH --mask FFFF", "as 0x1234"),
+        (f"design {SMALL}", "--degree 16"),
+        (f"design {SMALL} --degree 4 --candidates ''", "--candidates needs a value"),
+        (f"design {SMALL} --degree 4 --member puncure=3/4", "Did you mean 'puncture'"),
+        (f"design {SMALL} --degree 4 --member 256 k=3", "not '256 k=3'"),
+        (f"design {SMALL} --degree 4 --member k=8 k=16", "gives k twice"),
+        (f"design {SMALL} 32 --degree 4", "member 1: give either --snr-db"),
+        (f"design {SMALL} 32 --degree 4 --snr-db 5 --csv a", "--csv has no meaning"),
+        ("design --code 7,5 -k 1 024 --degree 4 --snr-db 5", "without spaces"),
+        ("reproduce start_here -p snr_d 8", "Did you mean 'snr_db'"),
         ("reproduce tabel_2", "Did you mean 'table_2'"),
         ("reproduce design_your_own -p degre 8", "Did you mean 'degree'"),
     ],

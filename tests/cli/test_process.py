@@ -3,6 +3,7 @@
 import io
 import subprocess
 import sys
+import time
 
 import pytest
 
@@ -58,6 +59,27 @@ def test_the_csv_and_the_text_each_survive_the_loss_of_the_other(tmp_path, monke
         patch.setattr(design, "write_atomically", fail)
         assert main(line) == 1
     assert "koopman" in capsys.readouterr().out
-    monkeypatch.setattr(design, "report", fail)
+    monkeypatch.setattr(design.Report, "show", fail)
     assert main(line) == 1
     assert (tmp_path / "a.csv").is_file()
+
+
+def test_a_scheduler_that_dies_gets_one_line(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    line = "design --code 133,171 -k 1024 --degree 18 --checkpoint state --scheduler"
+    options = {"host": "127.0.0.1", "dashboard_address": None, "processes": False}
+    with distributed.LocalCluster(n_workers=0, protocol="tcp", **options) as cluster:
+        command = [sys.executable, "-m", "ccrc_lib", *line.split(), cluster.scheduler_address]
+        command[command.index("state")] = str(tmp_path / "state")
+        with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+            try:
+                assert "no workers" in process.stderr.readline()
+                while not cluster.scheduler.tasks and process.poll() is None:
+                    time.sleep(0.05)
+                cluster.close()
+                errors = process.communicate(timeout=120)[1]
+            finally:
+                process.kill()
+    assert (process.returncode, len(errors.splitlines())) == (1, 1), errors
+    assert "scheduler is lost" in errors
+    assert "resume" in errors
