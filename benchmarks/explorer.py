@@ -1,7 +1,7 @@
 """How soon the explorer answers a slider: `python -m benchmarks.explorer`.
 
 A redraw runs from a control's change until the kernel has set the plots, so it leaves out the
-browser. "All done" also waits for the gain in check bits, or for a new ranking. The limits are a
+browser. "All done" also waits for the true rates and the gain in check bits. The limits are a
 person's patience, so they are seconds and not ratios to a peer. No search is reused. The exit
 status is 1 if the slowest redraw of a kind is over its limit.
 """
@@ -12,7 +12,7 @@ import time
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ccrc_lib.views.explorer import Explorer, Settings, contest, curve
+from ccrc_lib.views.explorer import OPENING, Explorer, Settings, contest, curve
 
 SNR_LIMIT, SEARCH_LIMIT = 0.3, 1.5
 
@@ -26,8 +26,8 @@ class Times(NamedTuple):
 
 
 def move(explorer: Explorer, control: str, value: float) -> Times:
-    contest.winner_curve.cache_clear()
-    curve.quick_spectrum.cache_clear()
+    contest.winner.cache_clear()
+    curve.quick_curve.cache_clear()
     drawn = []
 
     def note(change: object) -> None:
@@ -46,8 +46,9 @@ def move(explorer: Explorer, control: str, value: float) -> Times:
 
 
 def main() -> int:
+    at_an_snr = ("snr_db", [5, 6, 7, 9, 10, 8], SNR_LIMIT)
+    at_a_rate = ("frame_error_rate", [1e-1, 1e-3, 1e-4, 1e-2], SEARCH_LIMIT)
     moves: list[tuple[str, Iterable[float], float]] = [
-        ("snr_db", [5, 6, 7, 9, 10, 8], SNR_LIMIT),
         ("degree", range(3, 15), SEARCH_LIMIT),
         ("k", [16, 64, 256, 512, 2048, 4096, 1024], SEARCH_LIMIT),
     ]
@@ -55,10 +56,14 @@ def main() -> int:
     print("| Ranking | Control | Median redraw | Slowest | At | Its CPU | All done | Limit |")
     print("|---|---|---|---|---|---|---|---|")
     missed = False
-    for ranking in ("spectrum", "product"):
-        explorer = Explorer(Settings(ranking=ranking))
+    for ranking, start in [
+        ("spectrum, 8 dB", Settings()),
+        ("product, 8 dB", Settings(ranking="product")),
+        ("product, frame error rate 1e-2", Settings(**OPENING)),
+    ]:
+        explorer = Explorer(start)
         explorer.session.wait()
-        for control, values, limit in moves:
+        for control, values, limit in [at_a_rate if start.frame_error_rate else at_an_snr, *moves]:
             times = {value: move(explorer, control, value) for value in values}
             median = statistics.median(each.redraw for each in times.values())
             at, slowest = max(times.items(), key=lambda item: item[1])

@@ -11,13 +11,21 @@ import ccrc_lib as cc
 
 expect = pytest.importorskip("playwright.sync_api").expect
 pytestmark = pytest.mark.browser
+OPEN_AT = {"frame_error_rate": 1e-2}
 
 
 @pytest.fixture(scope="module")
 def opened(lab):
     lab.run_all("explorer")
-    lab.widget(".ccrc-explorer")
-    expect(lab.page.locator(".ccrc-crcs")).to_contain_text("Koopman")
+    # Nothing has scrolled but Run All itself.
+    expect(lab.page.locator(".ccrc-verdict")).to_contain_text(re.compile(r"CRC accepts \d"))
+    expect(lab.page.get_by_role("button", name="Cancel")).to_be_disabled()
+    keep_screenshot(lab.page, "opening")
+    expect(lab.page.locator(".ccrc-explorer")).to_be_in_viewport(ratio=1, timeout=5000)
+    expect(lab.page.locator(".ccrc-spectra")).to_be_hidden()
+    keep_screenshot(lab.page.locator(".ccrc-explorer"), "widget")
+    for fold in ("more", "detail"):
+        toggle(lab.page, fold)
     lab.page.get_by_role("button", name="Save", exact=True).click()
     expect(lab.page.locator(".ccrc-note-file")).to_contain_text("Saved as design.json")
     return lab.page
@@ -29,10 +37,19 @@ def page(opened):
     type_into(opened, "file", "design.json")
     opened.get_by_role("button", name="Load", exact=True).click()
     expect(opened.locator(".ccrc-note-file")).to_be_hidden()
-    expect_winner(opened, "133,171", 1024, 12)
-    expect(opened.locator(".ccrc-verdict")).to_contain_text("At 8 dB")
+    expect_winner(opened, "133,171", 1024, 12, **OPEN_AT)
+    expect(opened.locator(".ccrc-verdict")).to_contain_text("frame error rate of 0.01 (")
     expect(opened.get_by_role("button", name="Cancel")).to_be_disabled()
     return opened
+
+
+def keep_screenshot(part, name):
+    if folder := os.environ.get("CCRC_SCREENSHOTS"):
+        part.screenshot(path=Path(folder, f"explorer_{name}.png"))
+
+
+def toggle(page, fold):
+    page.locator(f".ccrc-{fold} .jupyter-widget-Collapse-header").click()
 
 
 def type_into(page, field, text):
@@ -47,7 +64,7 @@ def nudge(page, slider, key):
 def expect_winner(page, code, k, degree, **snr):
     design = cc.design_crc(code, k, degree, runners_up=0, **snr)
     expect(page.locator(".ccrc-python")).to_contain_text(f"k={k}, degree={degree},")
-    best = page.locator(".ccrc-entry").first
+    best = page.locator(".ccrc-details .ccrc-entry").first
     expect(best).to_contain_text(f"dmin {design.dmin} codewords there {design.count:,}")
     expect(best).to_contain_text(design.crc.notations()["polynomial"].replace("^", ""))
     for form in ("koopman", "full", "normal", "reflected"):
@@ -56,24 +73,28 @@ def expect_winner(page, code, k, degree, **snr):
 
 def test_each_slider_moves_the_view(page):
     nudge(page, "degree", "ArrowRight")
-    expect_winner(page, "133,171", 1024, 13)
+    expect_winner(page, "133,171", 1024, 13, **OPEN_AT)
     nudge(page, "k", "ArrowLeft")
-    expect_winner(page, "133,171", 861, 13)
+    expect_winner(page, "133,171", 861, 13, **OPEN_AT)
     curves = page.locator(".ccrc-curves").inner_html()
+    nudge(page, "frame_error_rate", "ArrowLeft")
+    expect(page.locator(".ccrc-verdict")).to_contain_text("frame error rate of 0.0056")
+    page.locator(".ccrc-point select").select_option("an SNR")
+    expect(page.locator(".ccrc-verdict")).to_contain_text("At Es/N0 = ")
+    lower = round(float(page.locator(".ccrc-snr_db .widget-readout").inner_text()) - 0.1, 1)
     nudge(page, "snr_db", "ArrowLeft")
-    expect(page.locator(".ccrc-verdict")).to_contain_text("At 7.9 dB")
-    expect(page.locator(".ccrc-python")).to_contain_text("snr_db=7.9,")
+    expect(page.locator(".ccrc-verdict")).to_contain_text(f"At Es/N0 = {lower:g} dB")
     assert page.locator(".ccrc-curves").inner_html() != curves
 
 
 def test_a_system_fills_the_form_and_the_ranking_changes_the_search(page):
     page.locator(".ccrc-preset select").select_option("802.11n HT-SIG")
-    expect_winner(page, "133,171", 34, 8)
+    expect_winner(page, "133,171", 34, 8, **OPEN_AT)
     expect(page.locator(".ccrc-k .widget-readout")).to_have_text("34")
     expect(page.locator(".ccrc-entry").last).to_contain_text("0x107")
-    page.locator(".ccrc-ranking select").select_option("product bound at this SNR")
-    expect(page.locator(".ccrc-verdict")).to_contain_text("Ranked at Es/N0 = 8 dB")
-    expect_winner(page, "133,171", 34, 8, snr_db=8)
+    page.locator(".ccrc-ranking select").select_option("spectrum (the paper's)")
+    expect(page.locator(".ccrc-details")).to_contain_text("Ranked by the paper's rule")
+    expect_winner(page, "133,171", 34, 8)
 
 
 def test_a_bad_generator_is_explained_as_text_and_the_view_stays(page):
@@ -96,7 +117,7 @@ def test_a_long_search_shows_progress_and_can_be_cancelled(page):
     page.get_by_role("button", name="Cancel").click()
     expect(page.locator(".ccrc-explorer")).to_contain_text("Cancelled")
     expect(readout).to_have_text("12")
-    expect_winner(page, "133,171", 1024, 12)
+    expect_winner(page, "133,171", 1024, 12, **OPEN_AT)
 
 
 def test_the_python_is_copied_and_a_design_is_saved(page, lab):
@@ -108,19 +129,24 @@ def test_the_python_is_copied_and_a_design_is_saved(page, lab):
     assert saved["result"]["koopman"] == namespace["design"].crc.notations()["koopman"]
 
 
+def test_the_true_rate_is_measured_across_the_plot(page):
+    type_into(page, "crc", "x^12+1")
+    expect(page.locator(".ccrc-verdict")).to_contain_text(re.compile(r"accepts \d.* the given CRC"))
+    expect(page.get_by_role("button", name="Cancel")).to_be_disabled()
+    markers = page.locator(".ccrc-curves use")
+    before = markers.count()
+    page.get_by_role("button", name="Measure the true rate").click()
+    expect(markers.nth(before + 5)).to_be_attached()
+
+
 @pytest.mark.parametrize("theme", ["Light", "Dark"])
-def test_a_measured_point_appears_and_everything_fits_one_screen(page, lab, theme):
+def test_nothing_is_clipped(page, lab, theme):
     lab.command("apputils:change-theme", theme=f"JupyterLab {theme}")
     expect(page.locator("body")).to_have_attribute("data-jp-theme-name", f"JupyterLab {theme}")
     expect(page.locator("#jupyterlab-splash")).to_have_count(0)
-    page.get_by_role("button", name="Measure the true rate").click()
-    expect(page.locator(".ccrc-verdict")).to_contain_text(re.compile(r"Measured for best: \d"))
-    expect(page.get_by_role("button", name="Cancel")).to_be_disabled()
     explorer = lab.widget(".ccrc-explorer")
-    explorer.evaluate("node => node.scrollIntoView({block: 'center'})")
-    if folder := os.environ.get("CCRC_SCREENSHOTS"):
-        page.screenshot(path=Path(folder, f"explorer_{theme.lower()}.png"))
-    expect(explorer).to_be_in_viewport(ratio=1)
+    page.locator(".ccrc-details").evaluate("node => node.scrollIntoView({block: 'center'})")
+    keep_screenshot(page, theme.lower())
     clipped = """node => [node, ...node.querySelectorAll('.widget-box, .widget-label, button')]
         .filter(part => part.scrollWidth > part.clientWidth + 1).map(part => part.textContent)"""
     assert explorer.evaluate(clipped) == []

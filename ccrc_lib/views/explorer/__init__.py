@@ -3,11 +3,12 @@
 from ccrc_lib.views.explorer.contest import hold_contest
 from ccrc_lib.views.explorer.pictures import picture
 from ccrc_lib.views.explorer.saved import load_design, save_design
-from ccrc_lib.views.explorer.settings import Settings, link_fields
+from ccrc_lib.views.explorer.settings import OPENING, Settings, link_fields
 from ccrc_lib.views.explorer.widgets import Explorer
 from ccrc_lib.views.explorer.words import verdict
 
 __all__ = [
+    "OPENING",
     "Explorer",
     "Settings",
     "hold_contest",

@@ -1,81 +1,80 @@
-"""One CRC's bound as a function of SNR, quick enough to follow a slider."""
+"""An estimate of one CRC's bound as a function of SNR, quick enough to follow a slider."""
 
 import math
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
+from ccrc_lib.counting.hamming import hamming_text
 from ccrc_lib.counting.methods import METHODS_THAT_SEE_EVENTS, Counting
 from ccrc_lib.counting.spectrum import UndetectedSpectrum, spectrum_to
-from ccrc_lib.model.channel import as_channel
+from ccrc_lib.model.channel import Channel
 from ccrc_lib.model.link import Link
 from ccrc_lib.model.snr import ebn0_offset_db
 from ccrc_lib.rates.bounds import bound_terms, from_log, log_counted
 from ccrc_lib.rates.remainder import inner_cost, inner_spectrum
 from ccrc_lib.runtime.budget import Budget
 from ccrc_lib.runtime.jit import Floats
+from ccrc_lib.search.problem import covered_bits
 from ccrc_lib.views.explorer.settings import Settings
 
-_QUICK = Budget(seconds=0.4)
-_TAIL_GRID = as_channel([-40, -6, -3, -1, *np.arange(0, 7, 0.5), 7, 8, 10, 13, 70])
+_QUICK = Budget(seconds=0.15)
+_GRID_DB = (-40, -10, -6, -3, -1, *np.arange(0, 8, 0.5), 8, 9, 10, 12, 14, 17, 20, 25, 30, 40, 70)
 _CROSSINGS_DB = (-10, 40)
 
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """SNRs are in the unit of the settings, and the kind of bound goes with their ranking."""
+    """The counted codewords, exactly, and the heavier ones as an average CRC would pass them.
+
+    SNRs are in the unit of the settings, and the kind of bound goes with their ranking.
+    """
 
     spectrum: UndetectedSpectrum
-    log_tails: Floats | None = field(default=None, repr=False)
+    grid: Channel = field(repr=False)
+    log_remainders: Floats = field(repr=False)
+    """The inner code's, at the points of `grid`."""
 
-    def counted(self, settings: Settings, snr_db: ArrayLike | None = None) -> Any:
-        """The counted part of the bound, at these SNRs or else at the operating point."""
-        gamma = self._gamma(settings, snr_db)
-        channel = as_channel(10 * np.log10(gamma))
-        logs = log_counted(bound_terms(self.spectrum, settings.kind), channel)
-        return from_log(logs).reshape(gamma.shape)[()]
-
-    def tail(self, settings: Settings, snr_db: ArrayLike | None = None) -> Any:
-        """Interpolated in its logarithm, which is nearly straight in the linear SNR."""
-        assert self.log_tails is not None
-        logs = np.interp(
-            self._gamma(settings, snr_db), _TAIL_GRID.gamma, self.log_tails.clip(-1e9, 709)
-        )
-        return np.exp(logs)[()]
+    def bound(self, settings: Settings, snr_db: ArrayLike, kind: str | None = None) -> Any:
+        """counted + 2^-m of the inner code's remainder, whose log is nearly straight in log W."""
+        channel = self.grid.at(np.add(snr_db, self.offset_db(settings)))
+        counted = log_counted(bound_terms(self.spectrum, kind or settings.kind), channel)
+        heavy = np.interp(-channel.log_w, -self.grid.log_w, self.log_remainders.clip(-1e9, 1e4))
+        passing = np.minimum(heavy, 0) - self.spectrum.link.m * math.log(2)
+        return from_log(np.minimum(np.logaddexp(counted, passing), 0)).reshape(np.shape(snr_db))[()]
 
     def snr_needed(self, settings: Settings) -> float | None:
-        """Where the counted part falls to the target, if it does so at a plausible SNR."""
+        """Where the curve falls to the target, if it does so at a plausible SNR."""
 
         def excess(snr_db: float) -> float:
-            return math.log(self.counted(settings, snr_db) / settings.target)
+            return math.log(self.bound(settings, snr_db) / settings.target)
 
         low, high = _CROSSINGS_DB
         if self.spectrum.dmin is None or not excess(low) > 0 > excess(high):
             return None
         return float(brentq(excess, low, high, xtol=1e-4))
 
+    @cached_property
+    def hamming_distance(self) -> str:
+        link = self.spectrum.link
+        assert link.crc is not None
+        return hamming_text(link.crc, covered_bits(link), Budget(seconds=10))
+
     def offset_db(self, settings: Settings) -> float:
         """Es/N0 minus the SNR in the unit of the settings."""
         return 0 if settings.unit == "Es/N0" else ebn0_offset_db(self.spectrum.link)
 
-    def _gamma(self, settings: Settings, snr_db: ArrayLike | None) -> Floats:
-        given = np.asarray(settings.snr_db if snr_db is None else snr_db, float)
-        return np.asarray(10 ** ((given + self.offset_db(settings)) / 10))
-
 
 @lru_cache(maxsize=256)
-def quick_spectrum(link: Link, least: int, wanted: int) -> UndetectedSpectrum:
-    """The spectrum to depth `least`, and on towards `wanted` while that is quick."""
-    counting = Counting(link, Budget(), METHODS_THAT_SEE_EVENTS)
-    return spectrum_to(counting, _QUICK.largest(counting.cost, least, wanted))
-
-
-def curve_with_tail(spectrum: UndetectedSpectrum) -> Curve:
-    link, depth = spectrum.link, spectrum.max_distance
-    if not Budget().admits(cost := inner_cost(link, depth, len(_TAIL_GRID))):
+def quick_curve(link: Link, channel: Channel, least: int, wanted: int) -> Curve:
+    """Counted to depth `least`, and on towards `wanted` while that is quick."""
+    counting, grid = Counting(link, Budget(), METHODS_THAT_SEE_EVENTS), channel.at(_GRID_DB)
+    depth = _QUICK.largest(counting.cost, least, wanted)
+    if not Budget().admits(cost := inner_cost(link, depth, len(grid))):
         raise Budget().refusal(f"bounding {link}", cost, "Try a smaller code or frame.")
-    return Curve(spectrum, inner_spectrum(link, depth, _TAIL_GRID).log_remainder(depth))
+    spectrum = spectrum_to(counting, depth)
+    return Curve(spectrum, grid, inner_spectrum(link, depth, grid).log_remainder(depth))

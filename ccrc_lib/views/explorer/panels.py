@@ -9,9 +9,11 @@ from threading import Lock
 
 from matplotlib.axes import Axes
 
+from ccrc_lib.model.crc import CRC
 from ccrc_lib.views.explorer import pictures, words
 from ccrc_lib.views.explorer.contest import Contest
 from ccrc_lib.views.explorer.curve import Curve
+from ccrc_lib.views.gains import rate_text
 from ccrc_lib.views.style import COLOURS, new_figure
 
 _THEMED = {
@@ -20,6 +22,7 @@ _THEMED = {
     "#0072b2": "color-mix(in srgb, #0080c8 85%, currentColor)",
     "#e2e2e2": "var(--jp-border-color2, #e2e2e2)",
 }
+_SMALL = "font-size:12px"
 _COPY = (
     "navigator.clipboard.writeText(this.parentNode.querySelector('pre').textContent)"
     ".then(() => this.textContent = 'Copied')"
@@ -38,30 +41,38 @@ def note(message: str, is_error: bool) -> str:
     return text(message, f"color:{colour};font-size:12px;max-height:8em;overflow:auto")
 
 
+def verdict(contest: Contest) -> str:
+    return text(words.verdict(contest), "font-size:15px;font-weight:600;min-height:2.7em")
+
+
 def crcs(contest: Contest) -> str:
-    """Both CRCs in every notation, each with its least distance and its rate."""
-    settings, entries = contest.settings, ""
-    both = contest.design.crc, settings.reference
-    for colour, (name, curve), crc in zip(COLOURS, contest.curves.items(), both, strict=False):
-        notations, spectrum = crc.notations(), curve.spectrum
+    """Both CRCs, each with its rate."""
+    entries = []
+    for index, curve in enumerate(contest.curves.values()):
+        facts = {"Koopman": f"0x{_crc(curve).koopman:X}"}
+        if rate := contest.rates and contest.rates[index]:
+            facts["true rate"] = f"{rate_text(rate)} ({rate.low:.1e} to {rate.high:.1e})"
+            facts["proven bound"] = f"{rate.upper:.1e}"
+        else:
+            facts["bound, estimated"] = f"{curve.bound(contest.settings, contest.snr_db):.1e}"
+        entries.append(_labelled(facts | {"Hamming distance": curve.hamming_distance}))
+    return _block(_entries(contest, entries) + escape(" ".join(words.cautions(contest))), _SMALL)
+
+
+def details(contest: Contest) -> str:
+    """The other gains, and both CRCs in every notation."""
+    entries = []
+    for curve in contest.curves.values():
+        notations, spectrum = _crc(curve).notations(), curve.spectrum
         terms = re.sub(r"\^(\d+)", r"<sup>\1</sup>", notations.pop("polynomial"))
+        facts = {"dmin": f"> {spectrum.max_distance}"}
         if dmin := spectrum.dmin:
             facts = {"dmin": str(dmin), "codewords there": f"{spectrum.counts[dmin]:,}"}
-            facts["counted bound"] = f"{min(1, curve.counted(settings)):.1e}"
-        else:
-            facts = {"dmin": f"> {spectrum.max_distance}"}
-            facts["undetected rate"] = f"< {min(1, curve.tail(settings)):.1e}"
-        entries += (
-            f'<div class="ccrc-entry" style="border-left:5px solid {colour};padding-left:6px;'
-            f'margin:4px 0"><b>{escape(name)}</b>&ensp;{terms.replace("+", "+<wbr>")}&emsp;'
-            f"{_labelled(facts)}<br>{_labelled(notations)}</div>"
+        entries.append(
+            f"{terms.replace('+', '+<wbr>')}&emsp;{_labelled(facts)}<br>{_labelled(notations)}"
+            f'<br><code style="user-select:all">{escape(_crc(curve).reveng())}</code>'
         )
-    return _block(entries, "font-size:12px")
-
-
-def verdict(contest: Contest) -> str:
-    gain, remarks = words.verdict(contest), " ".join(words.remarks(contest))
-    return _block(f"<b>{escape(gain)}</b><br>{escape(remarks)}", "margin:4px 0")
+    return _block(escape(" ".join(words.remarks(contest))) + _entries(contest, entries), _SMALL)
 
 
 def python(contest: Contest) -> str:
@@ -86,6 +97,19 @@ def curves(contest: Contest) -> str:
     return _svg(lambda ax: pictures.draw_curves(ax, contest))
 
 
+def _crc(curve: Curve) -> CRC:
+    assert curve.spectrum.link.crc is not None
+    return curve.spectrum.link.crc
+
+
+def _entries(contest: Contest, entries: list[str]) -> str:
+    return "".join(
+        f'<div class="ccrc-entry" style="border-left:5px solid {colour};padding-left:6px;'
+        f'margin:4px 0"><b>{escape(name)}</b>&ensp;{entry}</div>'
+        for colour, name, entry in zip(COLOURS, contest.curves, entries, strict=False)
+    )
+
+
 def _block(html: str, style: str = "") -> str:
     return (
         '<div class="tex2jax_ignore mathjax_ignore" '
@@ -104,10 +128,10 @@ def _labelled(values: dict[str, str]) -> str:
 def _svg(draw: Callable[[Axes], None]) -> str:
     file = io.StringIO()
     with _drawing:
-        figure, ax = new_figure(size=(3.7, 3.3))
+        figure, ax = new_figure(size=(6.0, 2.7))
         # Fixed margins, since finding them would take as long as the drawing.
         figure.set_layout_engine("none")
-        ax.set_position((0.135, 0.135, 0.845, 0.78))
+        ax.set_position((0.085, 0.165, 0.9, 0.74))
         draw(ax)
         figure.savefig(file, format="svg", facecolor="none", metadata={"Date": None})
     # Its own style sheet and fixed size would not suit a page.

@@ -1,7 +1,6 @@
 """The explorer's two plots, kept light enough to redraw as a slider moves."""
 
 import math
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -24,14 +23,15 @@ def picture(contest: Contest) -> Figure:
     figure, (left, right) = new_figure(1, 2, size=(8.6, 3.6))
     draw_spectra(left, contest.best, contest.reference)
     draw_curves(right, contest)
-    names = [f"best (Koopman 0x{contest.design.crc.koopman:X})", [*contest.curves][1]]
+    ours, theirs = contest.curves
+    names = [f"{ours} (Koopman 0x{contest.design.crc.koopman:X})", theirs]
     lines = [line for line in right.get_lines() if line.get_gid() == "bound"]
     figure.legend(lines, names, loc="outside upper center", ncols=2)
     return figure
 
 
 def draw_spectra(ax: Axes, best: Curve, reference: Curve) -> None:
-    shown = {"best": best.spectrum, "reference": reference.spectrum}
+    shown = {"designed": best.spectrum, "reference": reference.spectrum}
     entries = plots.draw_spectra(ax, shown)[len(shown) :]
     ax.set_ylabel("")
     ax.set_title("Undetectable codewords per frame", y=1)
@@ -48,38 +48,28 @@ def draw_spectra(ax: Axes, best: Curve, reference: Curve) -> None:
 
 
 def draw_curves(ax: Axes, contest: Contest) -> None:
-    """The counted part of each bound, shaded up to its tail, around the operating point."""
-    settings = contest.settings
-    marks = [settings.snr_db, *(snr for snr in contest.snrs_needed if snr is not None)]
-    grid = np.linspace(math.floor(min(marks) - 0.5), math.ceil(max(marks) + 0.5), 41)
-    seen = [settings.target]
+    """Each bound's estimate around the operating point, with the true rates measured so far."""
+    settings, ends = contest.settings, contest.whole_decibels
+    grid, seen = np.linspace(ends[0] - 0.2, ends[-1] + 0.2, 41), [settings.target]
     for index, curve in enumerate(contest.curves.values()):
-        colour, counted = series(index)["color"], np.minimum(1, curve.counted(settings, grid))
-        upper = np.clip(counted + curve.tail(settings, grid), _LOWEST_RATE, 1)
+        colour, rates = series(index)["color"], curve.bound(settings, grid)
         line = {"color": colour, "linestyle": plots.LINE_STYLES[index], "gid": "bound"}
-        ax.plot(grid, plots.on_log_axis(counted), **line)
-        floor = np.maximum(counted, _LOWEST_RATE)
-        ax.fill_between(grid, floor, upper, color=colour, alpha=0.2, linewidth=0)
-        ax.plot(settings.snr_db, min(1, curve.counted(settings)) or np.nan, ".", color=colour)
-        seen += [*(counted if curve.spectrum.dmin else upper)]
+        ax.plot(grid, rates, label=None if index else f"{settings.kind} bound, estimated", **line)
+        seen += [*rates]
         if points := contest.points(curve):
-            _, snr_db, _, values, lows, highs = zip(*points, strict=True)
-            style: dict[str, Any] = series(index) | {"markerfacecolor": "none", "markersize": 8}
-            at = np.array(snr_db) - curve.offset_db(settings)
-            if settings.kind == "union":
-                # The decoder's own rate follows the product bound.
-                product = np.minimum(1, curve.counted(replace(settings, ranking="product"), grid))
-                name = None if index else "product bound"
-                ax.plot(grid, product, color=colour, linewidth=0.6, label=name)
-            plots.draw_measured(ax, at, values, lows, highs, None if index else "measured", **style)
+            at = np.array([point.channel.snr_db[0] for point in points]) - curve.offset_db(settings)
+            values, lows, highs = np.transpose([(p.value, p.low, p.high) for p in points])
+            style: dict[str, Any] = series(index) | {"markerfacecolor": "none", "markersize": 7}
+            label = None if index else "true rate, measured"
+            plots.draw_measured(ax, at, values * (lows > 0), lows, highs, label, **style)
+            seen += [*lows[(lows > 0) & (grid[0] <= at) & (at <= grid[-1])]]
     plots.draw_target(ax, settings.target)
-    ax.axvline(settings.snr_db, color=GREY, linewidth=1, linestyle=":", label="operating point")
-    ax.fill_between([], [], color=GREY, alpha=0.3, linewidth=0, label="uncounted tail")
+    ax.axvline(contest.snr_db, color=GREY, linewidth=1, linestyle=":", label="operating point")
     ax.set(xlim=grid[[0, -1]], xlabel=SNR_LABEL if settings.unit == "Es/N0" else EBN0_LABEL)
-    ax.set_title(f"Undetected rate ({settings.kind} bound)", y=1)
+    ax.set_title("Wrong frames accepted, per frame sent", y=1)
     ax.xaxis.set_major_locator(MaxNLocator(7, integer=True))
-    _decades(ax, max(min(seen) / 5, _LOWEST_RATE), min(max(seen) * 5, 2))
-    ax.legend(loc="lower left", **_LEGEND)
+    _decades(ax, max(min(seen) / 5, _LOWEST_RATE), min(max(*seen, _LOWEST_RATE) * 5, 2))
+    ax.legend(loc="upper right", **_LEGEND)
 
 
 def _decades(ax: Axes, low: float, high: float) -> None:

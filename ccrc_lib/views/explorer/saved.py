@@ -3,18 +3,23 @@
 import itertools
 import json
 import os
-from dataclasses import asdict, fields
 from pathlib import Path
+from typing import Any
 
 from ccrc_lib.runtime.errors import InputError, did_you_mean, quoted
 from ccrc_lib.runtime.files import write_atomically
 from ccrc_lib.views.explorer.contest import Contest
-from ccrc_lib.views.explorer.settings import Settings
+from ccrc_lib.views.explorer.settings import FORM, Settings
 from ccrc_lib.views.records import design_record
 
-FORMAT, VERSION = "ccrc design", 1
+FORMAT, VERSION = "ccrc design", 2
 
 _LARGEST_FILE = 50_000_000
+# What the designs of each version took for granted, and the present one stores.
+_IMPLIED: dict[str, dict[str, Any]] = {
+    "1": {"frame_error_rate": None, "decisions": "soft", "fading": "none", "system": ""},
+    "2": {},
+}
 
 
 def save_design(contest: Contest, path: str | Path) -> Path:
@@ -22,7 +27,7 @@ def save_design(contest: Contest, path: str | Path) -> Path:
 
     Another file of that name is never replaced: design.json then becomes design-2.json.
     """
-    record = {"format": FORMAT, "version": VERSION, "settings": asdict(contest.settings)}
+    record = {"format": FORMAT, "version": VERSION, "settings": contest.settings.form()}
     text = json.dumps(record | {"result": design_record(contest.design)}, indent=2) + "\n"
     try:
         path = _file(path)
@@ -37,7 +42,7 @@ def save_design(contest: Contest, path: str | Path) -> Path:
 
 
 def load_design(path: str | Path) -> Settings:
-    """The settings of a saved design. Its stored result is for people: it is computed again."""
+    """The settings of a saved design. Its result is computed again, for the stored winner."""
     name = quoted(str(path))
     try:
         with _file(path).open("rb") as file:
@@ -49,9 +54,10 @@ def load_design(path: str | Path) -> Settings:
         raise InputError(f"cannot read {name} as JSON in UTF-8 or UTF-16: {error}") from None
     if not isinstance(record, dict) or record.get("format") != FORMAT:
         raise InputError(f'{name} is not a saved design: it lacks "format": "{FORMAT}"')
-    if str(version := record.get("version")) != str(VERSION):
-        raise InputError(f"{name} has version {quoted(version)}; this ccrc reads version {VERSION}")
-    given, known = record.get("settings"), [field.name for field in fields(Settings)]
+    if (implied := _IMPLIED.get(str(version := record.get("version")))) is None:
+        raise InputError(f"{name} has version {quoted(version)}; this ccrc reads 1 to {VERSION}")
+    given, result = record.get("settings"), record.get("result")
+    known = [key for key in FORM if key not in implied]
     if not isinstance(given, dict):
         raise InputError(f'{name} has no "settings" object')
     if unknown := sorted(set(given) - set(known)):
@@ -60,7 +66,7 @@ def load_design(path: str | Path) -> Settings:
     if missing := [key for key in known if key not in given]:
         raise InputError(f"{name} lacks the settings {', '.join(missing)}")
     try:
-        return Settings(**given)
+        return Settings(**given, **implied, saved=result if isinstance(result, dict) else None)
     except InputError as error:
         raise InputError(f"in {name}: {error}") from None
 

@@ -1,15 +1,21 @@
 """The explorer's state: the last good view, and at most one job that may replace it."""
 
+import time
 from collections.abc import Callable
 from concurrent.futures import CancelledError
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from threading import RLock, Thread, current_thread
 from typing import Any
 
 from ccrc_lib.runtime.errors import InputError
-from ccrc_lib.runtime.progress import watching
+from ccrc_lib.runtime.progress import progress, watching
 from ccrc_lib.views.explorer.contest import Contest, Measured, hold_contest
 from ccrc_lib.views.explorer.settings import FieldError, Settings
+
+# A slider that is still being dragged moves again within this time.
+_REST_SECONDS = 0.25
 
 
 class Session:
@@ -49,10 +55,11 @@ class Session:
             self._changed()
 
     def measure(self) -> None:
-        """Measure both CRCs' true rates at the operating point."""
+        """Measure both CRCs' true rates across the plot."""
         with self._lock:
             if self.view and not self.searching:
-                self._start("Measuring", self.view.measure, self._add_measurements)
+                work = partial(self.view.measure, self.view.whole_decibels)
+                self._start("Measuring", work, self._add_measurements)
                 self._changed()
 
     def cancel(self) -> None:
@@ -79,17 +86,34 @@ class Session:
         view = self.view
         if view and view.shorter is not None and view.searched.question == settings.question:
             self.view = replace(view, settings=settings)
-            if self.searching:
-                self._forget_job()
+            self._forget_job()
+            self._measure_the_point()
             return
         self.view = view and view.moved_to(settings)
         if not (self.searching and earlier.question == settings.question):
-            self._start("Searching", lambda: self._search(settings, self._show_early), self._show)
+            self._start("Searching", lambda: self._search(settings, self._show_early), self._settle)
             self.searching = True
 
     def _show(self, contest: Contest) -> None:
         measured = self.view.measured if self.view else ()
-        self.view = replace(contest, settings=self._wanted, measured=measured)
+        self.view = replace(contest, settings=self._wanted)
+        self._add_measurements(measured)
+
+    def _settle(self, contest: Contest) -> None:
+        self._show(contest)
+        if self._wanted.snr != contest.settings.snr:
+            self._measure_the_point()
+
+    def _measure_the_point(self) -> None:
+        def work() -> tuple[Measured, ...]:
+            time.sleep(_REST_SECONDS)
+            with progress("Measuring", 1), suppress(InputError):
+                return view.measure()
+            return ()
+
+        if (shown := self.view) and not shown.rates:
+            view = shown
+            self._start("Measuring", work, self._add_measurements)
 
     def _show_early(self, contest: Contest) -> None:
         with self._lock:
@@ -110,8 +134,8 @@ class Session:
                 if self._job is not job:
                     raise CancelledError
                 # Each change is a message to the browser, so send only those that show.
-                if (progress := (step, round(fraction, 2))) != self.progress:
-                    self.progress = progress
+                if (now := (step, round(fraction, 2))) != self.progress:
+                    self.progress = now
                     self._changed()
 
         def run() -> None:

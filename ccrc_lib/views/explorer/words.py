@@ -1,32 +1,78 @@
 """A contest in plain sentences, and as the Python that reproduces it."""
 
-import math
+from ccrc_lib.model.crc import CRC
+from ccrc_lib.views.explorer.contest import Contest
+from ccrc_lib.views.explorer.settings import UNITS
+from ccrc_lib.views.gains import fewer_than, rate_text, times_fewer
 
-from ccrc_lib.views.explorer.contest import FRAMES, SEED, Contest
-
-_TAIL_WORTH_A_WORD = 0.25
 _SAME_DB = 0.005
 
 
 def verdict(contest: Contest) -> str:
-    """The gain in dB at the target, and in check bits at the operating point."""
+    """One sentence on the operating point: from the true rates, or until then from the bounds."""
+    settings, (ours, name) = contest.settings, contest.curves
+    where = f"{settings.unit} = {round(contest.snr_db, 2):g} dB"
+    if settings.frame_error_rate:
+        where = f"a frame error rate of {settings.frame_error_rate:.2g} ({where})"
+    elif contest.rates:
+        where += f" (a frame error rate of {contest.rates[0].frame_error_rate:.2g})"
+    crc = f"the {ours} {settings.degree}-bit CRC"
+    mine, other = (curve.spectrum.link for curve in contest.curves.values())
+    if mine == other.with_crc(CRC.from_full(settings.reference.full)):
+        return f"At {where}, {name} has the polynomial of {crc}, so there is nothing to gain."
+    if contest.rates:
+        first, second = contest.rates
+        both = f"{rate_text(first)} against {rate_text(second)}"
+        return f"At {where}, {crc} accepts {fewer_than(first, second, name)}: {both}."
+    low, high = (c.bound(settings, contest.snr_db, "product") for c in contest.curves.values())
+    if min(low, high) < 1e-300:
+        return f"At {where}, the rates of {crc} and {name} are too small to compare."
+    expected = times_fewer(high / low, name)
+    return f"At {where}, {crc} should accept {expected}, by an estimate of their bounds."
+
+
+def cautions(contest: Contest) -> list[str]:
+    """What a reader of the verdict must know."""
+    settings, design, said = contest.settings, contest.design, []
+    if settings.channel_keywords:
+        said.append(f"The channel: {settings.channel}.")
+    if settings.system:
+        said.append(f"The frame is laid out as {settings.system} sends it.")
+    elif contest.reference.spectrum.link.parity == "reversed":
+        said.append(f"{[*contest.curves][1]} is analysed as it is sent, with its parity reversed.")
+    if contest.preferred:
+        said.append(f"A new search prefers Koopman 0x{contest.preferred.koopman:X}.")
+    elif not design.proven:
+        said.append("The ranking is not resolved: other polynomials may do as well.")
+    return said
+
+
+def remarks(contest: Contest) -> list[str]:
+    """How the winner was ranked, and its gain in dB at the target and in check bits."""
+    design, ranked = contest.design, "the paper's rule"
+    if design.snr_db is not None:
+        ranked = f"the product bound at Es/N0 = {design.snr_db:.3g} dB"
+    ties = f" It ties with {len(design.ties):,} more." if design.ties else ""
+    return [f"Ranked by {ranked}.{ties}", *_gains(contest)]
+
+
+def _gains(contest: Contest) -> list[str]:
     settings, theirs = contest.settings, contest.reference.spectrum
-    name = [*contest.curves][1]
+    name, goal = [*contest.curves][1], f"a rate of {settings.target:g}"
     if theirs.dmin is None:
-        return (
-            f"No gain can be given: {name} has no undetectable codeword up to distance "
-            f"{theirs.max_distance}, where the count stops."
-        )
-    ours, goal = f"The best {settings.degree}-bit CRC", f"a rate of {settings.target:g}"
+        return [
+            f"No gain in dB or bits can be given: {name} has no undetectable codeword up to "
+            f"distance {theirs.max_distance}, where the count stops."
+        ]
     if (gain := contest.gain_db) is None:
         in_db = f"The curves do not both cross {goal}, so there is no gain in dB."
     elif abs(gain) < _SAME_DB:
-        in_db = f"{ours} and {name} reach {goal} at the same SNR."
+        in_db = f"By the curves, it and {name} reach {goal} at the same SNR."
     else:
         less = "less" if gain > 0 else "more"
-        in_db = f"{ours} needs {abs(gain):.2f} dB {less} than {name} to reach {goal}."
+        in_db = f"By the curves, it needs {abs(gain):.2f} dB {less} than {name} to reach {goal}."
     if contest.shorter is None:
-        return f"{in_db} The gain in check bits is not yet counted."
+        return [in_db, "The gain in check bits is not yet counted."]
     if (degree := contest.matching_degree) is None:
         in_bits = f"no designed CRC of up to {settings.degree} bits does as well as {name}"
     elif (saved := theirs.link.m - degree) > 0:
@@ -34,58 +80,38 @@ def verdict(contest: Contest) -> str:
         in_bits = f"a designed {degree}-bit CRC does as well, which saves {bits}"
     else:
         in_bits = f"it takes a designed {degree}-bit CRC to do as well, which saves no check bits"
-    return f"{in_db} At {settings.snr_db:g} dB, {in_bits}."
-
-
-def remarks(contest: Contest) -> list[str]:
-    """What qualifies the verdict, and what was measured at this SNR."""
-    settings, design, said = contest.settings, contest.design, []
-    if design.snr_db is not None:
-        proof = "proven" if design.proven else "not proven, as the tail could change the order"
-        at = f"{contest.searched.unit} = {contest.searched.snr_db:g} dB"
-        said.append(f"Ranked at {at}: the winner is {proof}.")
-    if design.ties:
-        said.append(f"It ties with {len(design.ties):,} more.")
-    crossings = zip(contest.curves.values(), contest.snrs_needed, strict=True)
-    tails = [curve.tail(settings, snr_db) for curve, snr_db in crossings if snr_db is not None]
-    if contest.gain_db is not None and max(tails) > _TAIL_WORTH_A_WORD * settings.target:
-        said.append("The gain in dB is uncertain, since the uncounted tail matters at the target.")
-    for name, curve in contest.curves.items():
-        counted, tail = curve.counted(settings), curve.tail(settings)
-        if tail > _TAIL_WORTH_A_WORD * counted > 0:
-            said.append(f"With its tail, the bound for {name} is {min(1, counted + tail):.1e}.")
-        for point in contest.points(curve):
-            if math.isclose(point.snr_db, settings.snr_db + curve.offset_db(settings)):
-                interval = f"{point.low:.2e} to {point.high:.2e}"
-                said.append(f"Measured for {name}: {point.value:.2e} ({interval}).")
-    return said
+    return [in_db, f"At {contest.snr_db:.3g} dB, {in_bits}."]
 
 
 def python(contest: Contest) -> str:
-    """Every value in it is written by `repr` from a parsed value, so no typed text is in it."""
-    settings = contest.settings
-    ranking = "".join(f", {name}={db!r}" for name, db in contest.searched.ranking_snr.items())
-    ((keyword, snr_db),) = settings.snr.items()
+    """Every value in it is written by `repr` from a checked value, so no typed text can run."""
+    settings, ranking = contest.settings, dict(contest.searched.ranking_snr)
+    if contest.preferred:
+        ranking["candidates"] = [str(contest.design.crc)]
+    point = {UNITS[settings.unit]: contest.snr_db} | settings.channel_keywords
+    rival, reference = contest.reference.spectrum.link, f"cc.{settings.reference!r}"
+    if settings.system:
+        system = f"cc.deployed_link({settings.system!r}, k={settings.k}"
+        start = []
+        frame = f"{system}, crc='x^{settings.degree}+1')"
+        other = f"{system}, crc={reference})"
+    else:
+        start = [f"code = cc.{settings.inner_code!r}"]
+        frame = f"code, k={settings.k}"
+        other = f"cc.Link(code, {reference}, k={settings.k}, parity={rival.parity!r})"
     lines = [
         "import ccrc_lib as cc",
         "",
-        f"code = cc.{settings.inner_code!r}",
-        f"design = cc.design_crc(code, k={settings.k}, degree={settings.degree}, "
-        f"runners_up=0{ranking})",
-        f"links = [design.link, cc.Link(code, cc.{settings.reference!r}, k={settings.k})]",
-        "bounds = [",
-        f"    cc.undetected_bound(link, {keyword}={snr_db!r}, kind={settings.kind!r}, "
-        "max_distance=depth)",
-        "    for link, depth in zip(links, "
-        f"{[curve.spectrum.max_distance for curve in contest.curves.values()]})",
-        "]",
-        "for bound in bounds:",
-        "    print(bound.spectrum.link, bound.spectrum.counts, bound.counted, bound.upper)",
+        *start,
+        f"design = cc.design_crc({frame}, degree={settings.degree}, runners_up=0"
+        f"{_listed(ranking)})",
+        f"links = [design.link, {other}]",
+        f"rates = [cc.undetected_rate(link{_listed(point)}) for link in links]",
+        "for link, rate in zip(links, rates):",
+        "    print(link.crc.reveng(), rate.value, rate.low, rate.high, rate.upper)",
     ]
-    for index, curve in enumerate(contest.curves.values()):
-        lines += [
-            f"print(cc.estimate_undetected(links[{index}], snr_db={point.snr_db!r}, "
-            f"frames={FRAMES}, seed={SEED}, max_distance={point.max_distance}))"
-            for point in contest.points(curve)
-        ]
     return "\n".join(lines) + "\n"
+
+
+def _listed(keywords: dict[str, object]) -> str:
+    return "".join(f", {name}={value!r}" for name, value in keywords.items())

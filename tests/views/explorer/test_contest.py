@@ -1,11 +1,12 @@
+import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import ccrc_lib as cc
-from ccrc_lib.views.explorer import Settings, hold_contest, panels, words
-from ccrc_lib.views.explorer.settings import FieldError, presets
+from ccrc_lib.views.explorer import OPENING, Settings, hold_contest, panels, words
+from ccrc_lib.views.explorer.settings import UNITS, FieldError, presets
 
 SMALL = Settings("15,17", k=64, degree=6, crc="CRC-8/SMBUS", snr_db=7, target=1e-12)
 VARIED = [
@@ -13,29 +14,25 @@ VARIED = [
     replace(SMALL, unit="Eb/N0", ranking="product", crc="x^5+x+1"),
     replace(SMALL, puncture="2/3", termination="tail-biting", crc=""),
     replace(SMALL, code="13,15", feedback="13", k=5, degree=1),
+    replace(SMALL, decisions="hard", fading="rayleigh", ranking="product", target=1e-6),
+    replace(SMALL, code="[1+D, D, 1+D; D, 1, 1]"),
 ]
-
-
-def bound(contest, curve, snr_db):
-    """The library's own bound for a curve, in the contest's unit."""
-    settings, spectrum = replace(contest.settings, snr_db=snr_db), curve.spectrum
-    return cc.undetected_bound(
-        spectrum.link, **settings.snr, kind=settings.kind, max_distance=spectrum.max_distance
-    )
+TCH = Settings(**presets()["GSM TCH/FS"], **OPENING)
 
 
 @pytest.mark.parametrize("settings", VARIED)
-def test_curves_and_gain_are_the_librarys_bounds(settings):
+def test_curves_are_the_counted_bound_and_an_average_share_of_the_rest(settings):
     contest = hold_contest(settings)
     for curve, needed in zip(contest.curves.values(), contest.snrs_needed, strict=True):
-        for snr_db in (4.5, 7.3, 11):
-            exact = bound(contest, curve, snr_db)
-            assert curve.counted(settings, snr_db) == pytest.approx(exact.counted, abs=0)
-            assert curve.tail(settings, snr_db) == pytest.approx(exact.tail, rel=0.15, abs=0)
-        assert bound(contest, curve, needed).counted / settings.target == pytest.approx(1, rel=0.01)
-    assert f"{abs(contest.gain_db):.2f} dB {'less' if contest.gain_db > 0 else 'more'}" in (
-        words.verdict(contest)
-    )
+        link, depth = curve.spectrum.link, curve.spectrum.max_distance
+        for snr_db in (6.3, 11, needed):
+            point = {UNITS[settings.unit]: snr_db} | settings.channel_keywords
+            exact = cc.undetected_bound(link, **point, kind=settings.kind, max_distance=depth)
+            expected = exact.counted + min(1, exact.tail) / 2**link.m
+            assert curve.bound(settings, snr_db) / expected == pytest.approx(1, rel=0.15)
+        assert curve.bound(settings, needed) / settings.target == pytest.approx(1, rel=0.01)
+    gain = f"{abs(contest.gain_db):.2f} dB {'less' if contest.gain_db > 0 else 'more'}"
+    assert gain in panels.details(contest)
 
 
 def test_gain_in_check_bits_is_the_first_designed_crc_that_does_as_well():
@@ -45,30 +42,51 @@ def test_gain_in_check_bits_is_the_first_designed_crc_that_does_as_well():
     *ours, theirs = (cc.undetected_bound(link, snr_db=8, max_distance=22).counted for link in links)
     degree = 1 + int(np.argmax(np.array(ours) <= theirs))
     assert contest.matching_degree == degree < 5
-    assert f"{degree}-bit CRC does as well, which saves {5 - degree} check bit" in words.verdict(
-        contest
-    )
+    assert f"as well, which saves {5 - degree} check bit" in panels.details(contest)
+
+
+def test_the_verdict_is_one_sentence_on_the_true_rates_at_the_frame_error_rate():
+    views = []
+    contest = hold_contest(Settings("15,17", k=64, degree=6, crc="x^6+1", **OPENING), views.append)
+    links = contest.design.link, cc.Link("15,17", "x^6+1", 64)
+    ours, theirs = (cc.undetected_rate(link, frame_error_rate=1e-2) for link in links)
+    assert contest.snr_db == contest.design.snr_db == ours.snr_db
+    said = words.verdict(contest)
+    assert said.startswith("At a frame error rate of 0.01 (")
+    assert ". " not in said
+    factor = float(re.search(r"accepts (\S+) times fewer", said)[1])
+    assert factor == pytest.approx(theirs.value / ours.value, rel=0.3)
+    assert "should accept" in words.verdict(views[0])
 
 
 def test_no_gain_is_claimed_over_an_equal_or_an_uncounted_rival():
     winner = hold_contest(SMALL).design.crc
-    assert "at the same SNR" in words.verdict(hold_contest(replace(SMALL, crc=str(winner))))
-    assert "no designed CRC" in words.verdict(hold_contest(replace(SMALL, degree=2)))
+    same = hold_contest(replace(SMALL, crc=str(cc.CRC(winner, init=1))))
+    assert "nothing to gain" in words.verdict(same)
+    assert "at the same SNR" in panels.details(same)
+    shorter = hold_contest(replace(SMALL, degree=2))
+    assert "times more" in words.verdict(shorter)
+    assert "no designed CRC" in panels.details(shorter)
     contest = hold_contest(replace(SMALL, crc="CRC-64/XZ"))
-    assert "No gain can be given" in words.verdict(contest)
-    assert "&gt; " in panels.crcs(contest)
+    assert "No gain in dB or bits can be given" in panels.details(contest)
+    assert "fewer" not in words.verdict(contest)
     assert panels.curves(contest).startswith("<svg")
 
 
-def test_a_large_tail_is_never_passed_over():
-    contest = hold_contest(SMALL)
-    assert "tail" not in " ".join(words.remarks(contest))
-    noisy = " ".join(words.remarks(contest.moved_to(replace(SMALL, snr_db=2, target=1e-3))))
-    assert "gain in dB is uncertain" in noisy
-    assert "With its tail, the bound for best" in noisy
+def test_an_unresolved_winner_is_not_called_the_best():
+    contest = hold_contest(replace(SMALL, ranking="product", snr_db=-1))
+    assert "best" not in words.verdict(contest)
+    assert "not resolved" in panels.crcs(contest)
 
 
-@pytest.mark.parametrize("settings", VARIED[:2])
+def test_a_rival_is_analysed_as_it_is_sent():
+    contest = hold_contest(Settings("UMTS", k=16, degree=6, crc="CRC-12/UMTS"))
+    assert (contest.reference.spectrum.dmin, contest.reference.spectrum.counts[16]) == (16, 2)
+    assert "parity reversed" in panels.crcs(contest)
+    assert contest.design.link.parity == "plain"
+
+
+@pytest.mark.parametrize("settings", [*VARIED[:2], VARIED[4], TCH])
 def test_the_python_reproduces_the_view(settings, capsys):
     contest = hold_contest(settings).moved_to(replace(settings, snr_db=6.5))
     contest = replace(contest, measured=contest.measure())
@@ -76,20 +94,18 @@ def test_the_python_reproduces_the_view(settings, capsys):
     exec(words.python(contest), namespace)
     printed = capsys.readouterr().out
     assert namespace["design"] == contest.design
-    for curve, theirs in zip(contest.curves.values(), namespace["bounds"], strict=True):
-        assert theirs.spectrum.counts == curve.spectrum.counts
-        assert theirs.counted == pytest.approx(curve.counted(contest.settings), abs=0)
-        (point,) = contest.points(curve)
-        assert repr(point.value) in printed
-        assert 0.3 * theirs.counted < point.value < 1.1 * theirs.counted
+    assert namespace["links"] == [rate.link for rate in contest.rates]
+    assert all(f"{rate.value} {rate.low} {rate.high}" in printed for rate in contest.rates)
 
 
 @pytest.mark.parametrize("snr_db", [-30, 0, 30])
 @pytest.mark.parametrize("target", [1e-300, 0.9])
 @pytest.mark.filterwarnings("error")
 def test_extreme_operating_points_still_draw(snr_db, target):
-    contest = hold_contest(SMALL).moved_to(replace(SMALL, snr_db=snr_db, target=target))
-    assert "nan" not in panels.curves(contest) + panels.crcs(contest) + panels.verdict(contest)
+    contest = hold_contest(replace(SMALL, snr_db=snr_db, target=target))
+    for view in (contest, replace(contest, measured=())):
+        drawn = (panel(view) for panel in (panels.curves, panels.crcs, panels.verdict))
+        assert "nan" not in "".join(drawn) + panels.details(view)
 
 
 @pytest.mark.parametrize(
@@ -108,6 +124,11 @@ def test_extreme_operating_points_still_draw(snr_db, target):
         ("degree", 48, "budget"),
         ("target", "1e20", "below 1"),
         ("target", "soon", "number"),
+        ("frame_error_rate", 1, "from 1e-100"),
+        ("decisions", "firm", "soft"),
+        ("system", "GSM TCH/FS", "has k = 182"),
+        ("system", "LTE PDCCH", "has the code"),
+        ("crc", "0x8408", "reflected"),
         ("snr_db", 1000, "within"),
     ],
 )
@@ -118,8 +139,9 @@ def test_an_error_falls_on_its_field(field, value, cause):
 
 
 def test_presets_are_the_deployed_links_and_named_codes():
-    for system in filter(lambda system: system.link.frame.is_plain, cc.deployed_systems()):
+    for system in cc.deployed_systems():
         settings, link = Settings(**presets()[system.name]), system.link
-        assert (settings.reference, settings.k) == (link.crc, link.k)
+        ours = settings.link(settings.reference)
+        assert (ours.crc, ours.k, ours.layout()) == (link.crc, link.k, link.layout())
         assert settings.inner_code == link.code.replace(invert=None)
     assert Settings(**presets()["LTE"]).inner_code == cc.ConvCode("LTE")

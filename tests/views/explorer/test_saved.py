@@ -3,9 +3,12 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from hypothesis import HealthCheck, given
+from hypothesis import settings as limits
+from hypothesis import strategies as st
 
 import ccrc_lib as cc
-from ccrc_lib.views.explorer import Settings, hold_contest, load_design, save_design
+from ccrc_lib.views.explorer import Settings, hold_contest, load_design, panels, save_design
 
 SAMPLE = Path(__file__).parents[2] / "data/design_v1.json"
 TEXT = SAMPLE.read_text("utf-8")
@@ -19,6 +22,51 @@ def test_version_1_still_loads_and_gives_its_stored_winner():
     )  # fmt: skip
     stored = json.loads(TEXT)["result"]
     assert hold_contest(settings).design.crc == cc.CRC(f"koopman:{stored['koopman']}")
+
+
+def test_version_2_loads_and_gives_its_stored_winner():
+    path = SAMPLE.with_stem("design_v2")
+    settings = replace(load_design(path), saved=None)
+    assert (settings.frame_error_rate, settings.fading) == (1e-2, "rayleigh")
+    stored = json.loads(path.read_text("utf-8"))["result"]
+    assert hold_contest(settings).design.crc == cc.CRC(stored["reveng"])
+
+
+def test_a_saved_winner_is_kept_when_the_search_now_prefers_another(tmp_path):
+    (path := tmp_path / "old.json").write_text(TEXT.replace('"0xAF"', '"0x89"'))
+    contest = hold_contest(settings := load_design(path))
+    assert (contest.design.crc.koopman, next(iter(contest.curves))) == (0x89, "saved")
+    assert "prefers Koopman 0xAF" in panels.crcs(contest)
+    again = load_design(save_design(contest, tmp_path / "new.json"))
+    assert (again, hold_contest(again).design.crc.koopman) == (settings, 0x89)
+    for change in ({"k": 64}, {"snr_db": 7}, {"decisions": "hard"}):
+        assert hold_contest(replace(settings, **change)).preferred is None
+
+
+VALUES = st.recursive(
+    st.none() | st.booleans() | st.integers() | st.floats() | st.text("0137,;x^+=/. eD-"),
+    lambda inner: st.lists(inner, max_size=2) | st.dictionaries(st.text(), inner, max_size=2),
+    max_leaves=3,
+)
+
+
+@limits(max_examples=300, derandomize=True, deadline=None, suppress_health_check=[*HealthCheck])
+@given(st.sampled_from(["design_v1", "design_v2"]), st.data())
+def test_any_damage_gives_settings_or_an_input_error(tmp_path, name, data):
+    record = json.loads(SAMPLE.with_stem(name).read_bytes())
+    part = data.draw(st.sampled_from([record["settings"], record]))
+    part[data.draw(st.sampled_from(sorted(part)))] = data.draw(VALUES)
+    text = json.dumps(record).encode()
+    if data.draw(st.booleans()):
+        at = data.draw(st.integers(0, len(text)))
+        text = text[:at] + data.draw(st.binary(max_size=3)) + text[at + 1 :]
+    (path := tmp_path / "design.json").write_bytes(text)
+    try:
+        settings = load_design(path)
+    except cc.InputError as error:
+        assert "design.json" in str(error)
+    else:
+        assert Settings(**json.loads(json.dumps(settings.form()))) == settings
 
 
 def test_saving_reads_back_and_never_replaces_another_file(tmp_path):
@@ -49,7 +97,9 @@ def test_a_file_saved_again_on_windows(encoding, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ('"version": 1', '"version": 2', "version 2; this ccrc reads version 1"),
+        ('"version": 1', '"version": 3', "version 3; this ccrc reads 1 to 2"),
+        ('"version": 1', '"version": 2', "lacks the settings frame_error_rate"),
+        ('"k": 100,', '"k": 100, "fading": "rayleigh",', "unknown setting 'fading'"),
         ('"ccrc design"', '"other"', "not a saved design"),
         ('"settings"', '"options"', 'no "settings"'),
         ('"unit"', '"units"', "Did you mean 'unit'"),

@@ -6,10 +6,11 @@ import pytest
 import ccrc_lib as cc
 from ccrc_lib.runtime.progress import progress
 from ccrc_lib.views.explorer import Explorer, Settings, hold_contest, verdict
+from ccrc_lib.views.explorer.panels import details
 from ccrc_lib.views.explorer.session import Session
 
 START = Settings("15,17", k=64, degree=4)
-SLOW = 7
+SLOW, HARD = 7, {"decisions": "hard"}
 
 
 def fields(**changes):
@@ -48,7 +49,10 @@ def opened(search):
 def test_moving_the_snr_or_the_target_needs_no_search():
     session = opened(search := Held())
     session.edit(**fields(snr_db=5, unit="Eb/N0", target="1e-9"))
-    assert (session.view.settings.snr_db, session.progress, search.calls) == (5, None, 1)
+    assert (session.view.settings.snr_db, session.searching, session.view.rates) == (5, False, [])
+    assert "should accept" in verdict(session.view)
+    session.wait()
+    assert (len(session.view.rates), search.calls) == (2, 1)
 
 
 def test_the_product_ranking_redraws_at_once_and_then_ranks_again():
@@ -85,7 +89,7 @@ def test_the_snr_moves_during_a_search_without_restarting_it():
     search.release.set()
     session.wait()
     assert (session.view.design.crc.degree, session.view.settings.snr_db) == (SLOW, 6)
-    assert search.calls == 2
+    assert (len(session.view.rates), search.calls) == (2, 2)
 
 
 def test_cancel_stops_the_work_and_keeps_the_view():
@@ -113,11 +117,11 @@ def test_a_mistake_keeps_the_last_good_view_until_it_is_mended(mistake):
 
 def test_the_winner_is_shown_before_the_gain_in_check_bits_is_counted():
     said = []
-    session = Session(lambda: session.view and said.append(verdict(session.view)))
+    session = Session(lambda: session.view and said.append(details(session.view)))
     session.edit(**fields())
     session.wait()
     assert "not yet counted" in said[0]
-    assert said[-1] == verdict(hold_contest(START))
+    assert said[-1] == details(hold_contest(START))
 
 
 def test_an_unexpected_failure_is_shown():
@@ -128,11 +132,11 @@ def test_a_measurement_stays_with_its_link():
     session = opened(hold_contest)
     session.measure()
     session.wait()
-    session.edit(**fields(snr_db=6))
-    assert [point.snr_db for point in session.view.points(session.view.best)] == [8]
-    session.edit(**fields(k=32))
-    session.wait()
-    assert session.view.points(session.view.best) == []
+    across = {8, *session.view.whole_decibels}
+    for change, snrs in [({"snr_db": 6.5}, {*across, 6.5}), ({"k": 32}, {8}), (HARD, {8})]:
+        session.edit(**fields(**change))
+        session.wait()
+        assert {p.channel.snr_db[0] for p in session.view.points(session.view.best)} == snrs
 
 
 def test_the_widgets_follow_the_session(tmp_path):
@@ -140,7 +144,9 @@ def test_the_widgets_follow_the_session(tmp_path):
     controls, session = explorer.controls, explorer.session
     controls["preset"].value = "GSM RACH"
     session.wait()
-    assert "0x79" in explorer.panels["crcs"].value
+    assert explorer.panels["details"].value == ""
+    explorer.folds["detail"].selected_index = 0
+    assert "0x79" in explorer.panels["details"].value
     assert session.view.reference.spectrum.link == cc.deployed_link("GSM RACH")
 
     controls["file"].value = str(tmp_path / "mine.json")
@@ -161,8 +167,34 @@ def test_the_widgets_follow_the_session(tmp_path):
     assert "cannot read" in explorer.notes["file"].value
 
 
-def test_sliders_widen_for_settings_beyond_them():
-    start = Settings("7,5", k=2, degree=2, snr_db=-3, target=1.2345678e-9)
+def test_it_opens_where_links_run_and_keeps_the_point_when_asked_for_an_snr():
+    explorer = Explorer()
+    explorer.session.wait()
+    assert "frame error rate of 0.01 (" in explorer.panels["verdict"].value
+    explorer.controls["point"].value = "an SNR"
+    explorer.session.wait()
+    assert explorer.session.view.settings.snr == {"snr_db": 3.7}
+
+
+def test_a_systems_layout_lasts_until_its_code_or_length_is_edited():
+    explorer = Explorer(START)
+    for name, value, covered in [("preset", "GSM TCH/FS", 50), ("degree", 5, 50), ("k", 64, 0)]:
+        explorer.controls[name].value = value
+        explorer.session.wait()
+        assert len(explorer.session.view.design.link.covered or ()) == covered
+
+
+def test_a_mistake_in_a_folded_field_unfolds_it():
+    explorer = Explorer(START)
+    explorer.session.wait()
+    assert explorer.folds["more"].selected_index is None
+    explorer.controls["target"].value = "soon"
+    assert explorer.folds["more"].selected_index == 0
+
+
+@pytest.mark.parametrize("rate", [None, 3.3e-9, 0.7])
+def test_sliders_widen_for_settings_beyond_them(rate):
+    start = Settings("7,5", k=2, degree=2, snr_db=-3, target=1.2345678e-9, frame_error_rate=rate)
     explorer = Explorer(start)
     explorer.session.wait()
     assert explorer.session.view.settings == start
