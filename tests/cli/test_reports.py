@@ -100,7 +100,7 @@ def test_matrix_codes_and_reveng_lines_need_no_quotes(ccrc):
 
 
 def test_a_design_shows_its_reveng_line_and_both_hamming_distances(ccrc):
-    line = "design --code 15,17 -k 120 --degree 8 --crc koopman:0x80"
+    line = "design --code 15,17 -k 120 --degree 9 --crc koopman:0x100"
     free, floored = ccrc(f"{line} --json"), ccrc(f"{line} --min-hamming-distance 4 --json")
     assert free["hamming_distance"] == cc.hamming_distance(free["reveng"], 120) < 4
     assert floored["hamming_distance"] == cc.hamming_distance(floored["reveng"], 120) == 4

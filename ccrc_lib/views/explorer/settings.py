@@ -191,7 +191,7 @@ def link_fields(code: ConvCode) -> dict[str, Any]:
 def presets() -> dict[str, dict[str, Any]]:
     """The fields that each named code or deployed system fills in."""
     found = {name: link_fields(ConvCode(name)) | {"system": ""} for name in NAMED_CODES}
-    for system in deployed_systems():
+    for system in deployed_systems(layouts=True):
         link = system.link
         frame = {"k": link.k, "degree": min(link.m, _LONGEST_QUICK_SEARCH), "crc": str(link.crc)}
         layout = {"system": "" if link.frame.is_plain else system.name}

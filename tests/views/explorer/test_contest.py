@@ -139,7 +139,7 @@ def test_an_error_falls_on_its_field(field, value, cause):
 
 
 def test_presets_are_the_deployed_links_and_named_codes():
-    for system in cc.deployed_systems():
+    for system in cc.deployed_systems(layouts=True):
         settings, link = Settings(**presets()[system.name]), system.link
         ours = settings.link(settings.reference)
         assert (ours.crc, ours.k, ours.layout()) == (link.crc, link.k, link.layout())
