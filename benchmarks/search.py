@@ -1,10 +1,12 @@
 """Search speed and memory beside a plain C++ search: `python -m benchmarks.search`.
 
-Everything runs on one core, warm, in a process of its own, and is timed by the processor's clock.
-The baseline is ../shared/baseline/search.cpp; without it the ratios are skipped. It needs most of
-the quarter of an hour that this takes. The exit status is 1 if a target is missed.
+Everything runs warm, in a process of its own, and is timed by the processor's clock. The baseline
+is ../shared/baseline/search.cpp; without it the ratios are skipped. It needs over ten minutes for
+degrees 19 and 20, which `--quick` leaves out. The exit status is 1 if a target is missed.
 """
 
+import argparse
+import importlib.util
 import multiprocessing
 import os
 import re
@@ -16,7 +18,7 @@ import time
 from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import ccrc_lib as cc
 from ccrc_lib.counting.halves import halves
@@ -33,8 +35,13 @@ class Timed(NamedTuple):
     winners: list[int]
 
 
-def search(code: ConvCode, k: int, degrees: Iterable[int]) -> list[int]:
-    return [cc.design_crc(code, k, m, workers=1, budget=1e4).crc.koopman for m in degrees]
+def search(code: ConvCode, k: int, degrees: Iterable[int], **options: Any) -> list[int]:
+    options = {"workers": 1, "budget": 1e4} | options
+    return [cc.design_crc(code, k, m, **options).crc.koopman for m in degrees]
+
+
+def shortest() -> list[int]:
+    return [cc.shortest_crc(CODE, 1024, 1e-9, snr_db=4, workers=1).crc.koopman]
 
 
 def estimate() -> list[int]:
@@ -50,12 +57,35 @@ def timed(work: Callable[[], list[int]]) -> Timed:
         return pool.apply(_warm_then_time, (work,))
 
 
-def _warm_then_time(work: Callable[[], list[int]]) -> Timed:
+def _warm() -> None:
     os.environ["CCRC_PROGRESS"] = "0"
     # Another code, so that only the compiled kernels carry over.
     cc.estimate_undetected(cc.design_crc("23,35", 100, 10).link, snr_db=8, frames=100)
     cc.undetected_spectrum(Link("23,35", "x^3+x+1", 10), 10, "construction")
+    cc.design_crc("23,35", 8, 8, snr_db=1)
     halves.cache_clear()
+
+
+def on_dask(workers: int) -> Timed:
+    """Degree 17, timed over this process, which holds the scheduler, and its worker processes."""
+    from distributed import Client, LocalCluster
+
+    def seconds() -> float:
+        return time.process_time() + float(sum(client.run(time.process_time).values()))
+
+    _warm()
+    options: dict[str, Any] = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    cluster: Any = LocalCluster(n_workers=workers, threads_per_worker=1, **options)  # type: ignore[no-untyped-call]
+    client: Any = Client(cluster)  # type: ignore[no-untyped-call]
+    with cluster, client:
+        client.run(_warm)
+        start = seconds()
+        winners = search(CODE, 1024, [17], executor=client)
+        return Timed(seconds() - start, 0, winners)
+
+
+def _warm_then_time(work: Callable[[], list[int]]) -> Timed:
+    _warm()
     start = time.process_time()
     winners = work()
     seconds = time.process_time() - start
@@ -88,10 +118,9 @@ def report(name: str, ours: Timed, other: Timed | None, least: float, megabytes:
     return met
 
 
-def main() -> int:
-    print("| Work | Seconds | Peer's | Ratio | Must reach | Peak MB | |\n" + "|---" * 7 + "|")
+def against_the_peer(top: int) -> list[bool]:
     met = []
-    for degrees in [range(3, 17), *(range(m, m + 1) for m in range(17, 21))]:
+    for degrees in [range(3, 17), *(range(m, m + 1) for m in range(17, top + 1))]:
         ours, peer = timed(partial(search, CODE, 1024, degrees)), baseline(degrees)
         if peer and peer.winners != ours.winners:
             raise AssertionError(f"the baseline finds {peer.winners}, and ccrc {ours.winners}")
@@ -101,15 +130,57 @@ def main() -> int:
             met.append(report("the same at k = 10,240, against k = 1,024", longer, ours, 0.1, 1000))
         else:
             met.append(report(f"degree {degrees[0]}", ours, peer, 5, 2000))
-    peer = baseline([16])
-    others: dict[str, tuple[Callable[[], list[int]], float]] = {
-        "LTE PBCH, degree 16": (partial(search, ConvCode("LTE"), 24, [16]), 1 / 20),
-        "rate 3/4, degree 16": (partial(search, CODE.replace(puncture="3/4"), 1024, [16]), 1 / 20),
-        "an estimate within 10%": (estimate, 1 / 3),
+    return met
+
+
+def in_baselines() -> list[bool]:
+    """What the peer cannot do, and the most of its degree-16 searches that each may cost."""
+    at_16, usual = partial(search, degrees=[16]), {"budget": None}
+    rows: dict[str, tuple[Callable[[], list[int]], float]] = {
+        "LTE, tail-biting, k = 24, degree 16": (partial(at_16, ConvCode("LTE"), 24), 1),
+        "k = 12, degree 16": (partial(at_16, CODE, 12), 0.1),
+        "k = 4, degree 16": (partial(at_16, CODE, 4), 0.1),
+        "rate 3/4, degree 16": (partial(at_16, CODE.replace(puncture="3/4"), 1024), 20),
+        "the product bound at 8 dB, k = 4,096, degree 14": (
+            partial(search, CODE, 4096, [14], snr_db=8, runners_up=0, **usual),
+            0.5,
+        ),
+        "the product bound at 3.7 dB, degree 16": (
+            partial(at_16, CODE, 1024, snr_db=3.7, **usual),
+            3,
+        ),
+        "the shortest CRC for 1e-9 at 4 dB": (shortest, 10),
+        "5,000 candidates of degree 32": (partial(search, CODE, 1024, [32], candidates=5000), 20),
+        "an estimate within 10%": (estimate, 3),
     }
-    for name, (work, least) in others.items():
-        met.append(report(f"{name}, against the peer's degree 16", timed(work), peer, least, 2000))
-    return int(not all(met))
+    peer = baseline([16])
+    return [
+        report(f"{name}, against the peer's degree 16", timed(work), peer, 1 / most, 2000)
+        for name, (work, most) in rows.items()
+    ]
+
+
+def with_many_workers() -> list[bool]:
+    alone, met = timed(partial(search, CODE, 1024, [17])), []
+    shared = {
+        f"{count} threads": (timed(partial(search, CODE, 1024, [17], workers=count)), 1.5)
+        for count in (8, 16, 32)
+    }
+    if importlib.util.find_spec("distributed"):
+        shared["8 Dask workers"] = on_dask(8), 2
+    for name, (ours, most) in shared.items():
+        if ours.winners != alone.winners:
+            raise AssertionError(f"{name} find {ours.winners}, and one worker {alone.winners}")
+        met.append(report(f"degree 17 on {name}, against one worker", ours, alone, 1 / most, 2000))
+    return met
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="leave out degrees 19 and 20")
+    top = 18 if parser.parse_args().quick else 20
+    print("| Work | Seconds | Peer's | Ratio | Must reach | Peak MB | |\n" + "|---" * 7 + "|")
+    return int(not all([*against_the_peer(top), *in_baselines(), *with_many_workers()]))
 
 
 if __name__ == "__main__":

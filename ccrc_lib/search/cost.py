@@ -63,6 +63,7 @@ def screening_seconds(problem: Problem, log_limit: float | None = None) -> float
         each = min(each, 5e-9 * sum(plan.work for plan in _plans(typical, depth)))
     if depth == first_hit >= 2 * lightest_event(link.frame) and link.k >= 200:
         sieve = 1e-8 * math.sqrt(2**link.m) * link.code.serial.period
+        sieve *= 1 + max(0, link.m - 26) / 2  # Its tables outgrow the processor's cache.
         each = min(each, sieve if link.frame.is_plain else 10 * sieve)
     if least := problem.min_hamming_distance:
         each += min(each, hamming_cost(link.m, covered_bits(link), least).seconds)

@@ -31,7 +31,7 @@ from ccrc_lib.search.sums import MOST_ROWS, Images, frame_images, sum_shares
 
 # Prices are summed in floats, so an exact tie must not be lost to rounding.
 MOST_SHARE = 1 + 1e-9
-_LEAST_WORK = 300
+_LEAST_WORK, _DEAR_WORK = 300, 3e6
 _SINGLES, _DOUBLES, _KINDS = 3, 4, 5
 
 # Threads wait for the one that is growing a tree, and then share it.
@@ -122,7 +122,12 @@ def plan_screen(problem: Problem, prices: Prices) -> Screen:
         return Screen(link.m, prices, ladder, frame_images(link.frame), [], None)
     if patterns := light_patterns(link, prices):
         return Screen(link.m, prices, ladder, None, patterns, None)
-    return Screen(link.m, prices, ladder, None, [], pair_sieve(link, prices))
+    pairs = pair_sieve(link, prices)
+    if pairs and pairs.expected_share > 1 and any(r.work > _DEAR_WORK for r in ladder.rungs):
+        # What passes so strong a sieve is likely a leader, whose exact count repeats the top rung.
+        dearest = max(rung.work for rung in ladder.rungs)
+        ladder = Ladder(0, [rung for rung in ladder.rungs if rung.work < dearest], False)
+    return Screen(link.m, prices, ladder, None, [], pairs)
 
 
 def rows_to_sum(typical: Counting, depth: int) -> int:

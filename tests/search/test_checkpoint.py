@@ -1,3 +1,4 @@
+import hashlib
 import json
 import shutil
 import signal
@@ -6,11 +7,15 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import ccrc_lib as cc
 from ccrc_lib.runtime.progress import watching
+from ccrc_lib.search import checkpoint
+from ccrc_lib.search.candidates import Candidates
 
+DATA = Path(__file__).parents[1] / "data"
 SEARCH = {"code": "133,171", "k": 1024, "degree": 13}
 
 
@@ -40,8 +45,9 @@ def test_an_interrupted_search_resumes_to_the_same_design(tmp_path, options, at_
     assert cc.design_crc(**SEARCH, checkpoint=path, **options) == expected
 
 
-def test_a_version_1_file_resumes_where_it_stopped(tmp_path):
-    path = shutil.copy(Path(__file__).parents[1] / "data/checkpoint_v1.json", tmp_path)
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_stored_file_resumes_where_it_stopped(tmp_path, version):
+    path = shutil.copy(DATA / f"checkpoint_v{version}.json", tmp_path)
     fractions = []
     with watching(lambda label, done: label.startswith("Searching") and fractions.append(done)):
         design = cc.design_crc(**SEARCH, checkpoint=path, workers=1)
@@ -67,11 +73,20 @@ def test_a_killed_search_resumes_to_the_same_design(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "other", [{"k": 512}, {"degree": 12}, {"code": "171,133"}, {"snr_db": 8}, {"runners_up": 9}]
+    "other",
+    [
+        {"k": 512},
+        {"degree": 12},
+        {"code": "171,133"},
+        {"snr_db": 8},
+        {"runners_up": 9},
+        {"candidates": 4000},
+        {"min_hamming_distance": 3},
+    ],
 )
 def test_another_search_is_refused_and_the_file_kept(tmp_path, other):
     path = tmp_path / "search.json"
-    interrupted(path, 1)
+    shutil.copy(DATA / "checkpoint_v1.json", path)
     before = path.read_bytes()
     with pytest.raises(cc.InputError, match=f"another search: its {next(iter(other))} is"):
         cc.design_crc(**SEARCH | other, checkpoint=path)
@@ -91,7 +106,7 @@ def test_another_search_is_refused_and_the_file_kept(tmp_path, other):
 )
 def test_a_damaged_file_is_refused_and_kept(tmp_path, damage, message):
     path = tmp_path / "search.json"
-    interrupted(path, 1)
+    shutil.copy(DATA / "checkpoint_v2.json", path)
     path.write_bytes(damaged := damage(path.read_bytes()))
     with pytest.raises(cc.InputError, match=message):
         cc.design_crc(**SEARCH, checkpoint=path)
@@ -103,3 +118,68 @@ def test_a_path_that_cannot_hold_a_file_is_refused(tmp_path):
     for path in (tmp_path, tmp_path / "file" / "search.json", 7, ""):
         with pytest.raises(cc.InputError, match="checkpoint"):
             cc.design_crc(**SEARCH, checkpoint=path)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "name"),
+    [
+        ({"candidates": 9}, {"candidates": 9, "seed": 1}, "candidates"),
+        ({"candidates": ["x^6+1"]}, {"candidates": ["x^6+x+1"]}, "candidates"),
+        ({}, {"code": cc.Link("7,5", None, 9, parity="reversed")}, "layout"),
+        ({"snr_db": 9}, {"snr_db": 9, "decisions": "hard"}, "channel"),
+    ],
+)
+def test_candidates_layout_and_channel_belong_to_the_search(tmp_path, first, second, name):
+    search = {"code": cc.Link("7,5", None, 9), "degree": 6, "checkpoint": tmp_path / "search.json"}
+    assert cc.design_crc(**search | first) == cc.design_crc(**search | first)
+    with pytest.raises(cc.InputError, match=f"its {name} is"):
+        cc.design_crc(**search | second)
+
+
+def test_a_sample_resumes(tmp_path):
+    path, options = tmp_path / "search.json", {"candidates": 3000, "seed": 5}
+    assert 1000 < interrupted(path, 1, **options)["next"] < 3000
+    assert cc.design_crc(**SEARCH, checkpoint=path, **options) == cc.design_crc(**SEARCH, **options)
+
+
+def test_another_budget_gives_what_it_would_have_given_uninterrupted(tmp_path):
+    search, path = {"code": "23,35", "k": 200, "degree": 9, "snr_db": 6}, tmp_path / "search.json"
+    small, large = (cc.design_crc(**search, budget=budget) for budget in (1, 300))
+    assert small.max_distance < large.max_distance
+    for budget, expected in [(300, large), (1, small), (300, large)]:
+        assert cc.design_crc(**search, budget=budget, checkpoint=path) == expected
+
+
+def test_a_failed_write_warns_once_and_the_search_goes_on(tmp_path, monkeypatch):
+    def refuse(path, content):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(checkpoint, "write_atomically", refuse)
+    with pytest.warns(match="No space left.*goes on") as caught:
+        design = cc.design_crc("7,5", 50, 9, checkpoint=tmp_path / "search.json")
+    assert (design, len(caught)) == (cc.design_crc("7,5", 50, 9), 1)
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_any_content_with_a_right_checksum_is_read_or_refused(tmp_path, version):
+    rng, path, outcomes = np.random.default_rng(version), tmp_path / "search.json", set()
+    odd = [None, True, -1, 0, 1.5, 4100, 10**30, "7", [], [[]], [4100, -4100], {}, {"next": 1}]
+    for _ in range(150):
+        content = json.loads((DATA / f"checkpoint_v{version}.json").read_text())
+        del content["sha256"]
+        holder = [content, content["position"], content["position"]][rng.integers(3)]
+        key = str(rng.choice([*holder, "extra"]))
+        holder[key] = odd[rng.integers(len(odd))]
+        if rng.random() < 0.2:
+            del holder[key]
+        digest = hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+        path.write_text(json.dumps(content | {"sha256": digest}))
+        try:
+            saved = checkpoint.Checkpoint(path, {"degree": 13}, Candidates(13))
+        except cc.InputError:
+            outcomes.add("refused")
+            continue
+        position = saved.furthest(checkpoint.Position(None, 6, 4096, []))
+        assert {position.next, *position.leaders} <= set(range(4096, 8193))
+        outcomes.add("read")
+    assert outcomes == {"read", "refused"}
