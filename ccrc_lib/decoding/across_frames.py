@@ -52,7 +52,7 @@ _COMMON = butterflies_of(ConvCode("133,171").trellis).members
 def _each(b: Value, end: Value, first: int = 0) -> Iterator[Value]:
     """Emit the body of a `for` as a loop, or written out if `end` is known now."""
     if isinstance(end, int):
-        yield from range(first, end)
+        yield from map(integer, range(first, end))
     else:
         with cgutils.for_range(b, end, start=integer(first)) as loop:
             yield loop.index
@@ -62,15 +62,17 @@ def _row(b: Value, index: Value) -> Value:
     return b.mul(index, integer(LANES))
 
 
-@instructions
-def _output_costs(b: Value, levels: Memory, sources: Memory, stage: Value, costs: Memory) -> None:
+def _output_costs(
+    b: Value, received: tuple[Memory, ...], stage: Value, costs: Memory, outputs: Value
+) -> None:
     """Row 2j + x of `costs` becomes what a branch pays for sending x on output j."""
-    with cgutils.for_range(b, sources.shape[1]) as output:
-        source, kind = sources.load(stage, output.index), ir.VectorType(costs.element, LANES)
+    levels, sources = received
+    for output in _each(b, outputs):
+        source, kind = sources.load(stage, output), ir.VectorType(costs.element, LANES)
         level = levels.load(_row(b, b.lshr(source, integer(1))), count=LANES)
         level = level if level.type == kind else b.sext(level, kind)
         if_one = vectors.call(b, "smax", level, kind(None))
-        zero_row = b.add(b.add(output.index, output.index), b.and_(source, integer(1)))
+        zero_row = b.add(b.add(output, output), b.and_(source, integer(1)))
         costs.store(b.sub(if_one, level), _row(b, zero_row))
         costs.store(if_one, _row(b, b.xor(zero_row, integer(1))))
 
@@ -79,9 +81,8 @@ def _any_stage(
     b: Value,
     members: Any,
     rows: Memory,
-    costs: Memory,
-    metrics: Memory,
-    decisions: Memory,
+    received: tuple[Memory, ...],
+    work: tuple[Memory, ...],
     stage: Value,
 ) -> None:
     """Add, compare and select from `metrics[stage % 2]` to the other half and `decisions[stage]`.
@@ -90,8 +91,9 @@ def _any_stage(
     metric, which the next stage subtracts. Without AVX-512 the lanes take turns, a register's
     worth at a time, since the costs of all 64 would not stay in the registers.
     """
-    is_known, old = members is _COMMON, b.and_(stage, integer(1))
+    (costs, metrics, decisions), is_known, old = work, members is _COMMON, b.and_(stage, integer(1))
     outputs, states = (2, integer(64)) if is_known else (rows.shape[1], decisions.shape[1])
+    _output_costs(b, received, stage, costs, outputs)
     count = LANES if vectors.has_avx512() else 256 // metrics.element.width
     add, smaller = (partial(vectors.call, b, name) for name in ("uadd.sat", "umin"))
     for lane in range(0, LANES, count):
@@ -104,12 +106,10 @@ def _any_stage(
         least = cgutils.alloca_once_value(b, b.not_(floor.type(None)))
         for group in _each(b, members.shape[0]):
             four = _branch_costs(b, partial(costs.at(lane).load, count=count), rows, group, outputs)
-            for member in _each(b, members.shape[1]):
-                low = (
-                    integer(int(members[group, member]))
-                    if is_known
-                    else members.load(group, member)
-                )
+            if is_known:  # Its butterflies are symmetric, so two costs serve the four branches.
+                four[2:] = four[1], four[0]
+            for i in _each(b, members.shape[1]):
+                low = _member(members, group, i)
                 pair = before.at(_row(b, b.add(low, low)))
                 held, bests = [b.sub(pair.load(at, count=count), floor) for at in (0, LANES)], []
                 for (target, word), paid in zip(sides, (four[:2], four[2:]), strict=True):
@@ -119,6 +119,12 @@ def _any_stage(
                     word.store(vectors.as_mask(b, b.icmp_unsigned("==", best, even)), low)
                 b.store(smaller(b.load(least), smaller(*bests)), least)
         after.store(b.load(least), _row(b, states))
+
+
+def _member(members: Any, group: Value, i: Value) -> Value:
+    if members is _COMMON:
+        return integer(int(members[group.constant, i.constant]))
+    return members.load(group, i)
 
 
 def _branch_costs(
@@ -134,12 +140,12 @@ def _branch_costs(
 
 
 @instructions
-def _stage(b: Value, is_common: Value, members: Memory, *others: Any) -> None:
+def _stage(b: Value, is_common: Value, members: Memory, rows: Memory, *others: Any) -> None:
     """`_any_stage`, and a copy for `_COMMON` in which every address is a constant."""
     with b.if_else(is_common) as branches:
         for branch, groups in zip(branches, (_COMMON, members), strict=True):
             with branch:
-                _any_stage(b, groups, *others)
+                _any_stage(b, groups, rows, others[:2], others[2:5], others[5])
 
 
 @instructions
@@ -198,6 +204,9 @@ def best_paths(
     stages, states, size = len(sources), 2 * members.size, LANES * width
     memory = round(np.log2(states))
     is_common = sources.shape[1] == 2 and np.array_equal(members, _COMMON)
+    for output in range(2 * is_common):
+        labels = cost_rows[0, output]
+        is_common &= labels[0] == labels[3] and labels[1] == labels[2]
     metrics = aligned(2 * (states + 1) * LANES, type(top)).reshape(2, -1)
     costs = aligned(2 * sources.shape[1] * LANES, type(top))
     decisions = aligned((stages + 63 // states) * states, np.uint64).reshape(-1, states)
@@ -206,18 +215,23 @@ def best_paths(
     entering = np.zeros(memory + stages + 6, np.uint64)
     packed = np.empty((-(-len(starts) // LANES) * 8, memory + stages), np.uint8)
     for first in range(0, len(starts), LANES):
-        for lane in range(min(LANES, len(starts) - first)):
-            source, target = levels[starts[first + lane] :], rows[lane * width :]
-            for i in range(width):
-                target[i] = source[i]
-        _interleave(rows, columns)
+        some = starts[first : first + LANES]
+        if np.sum(some[1:] - some[:-1] == width) == LANES - 1:  # They lie in a row already.
+            _interleave(levels[some[0] : some[0] + size], columns)
+        else:
+            for lane, start in enumerate(some):
+                source, target = levels[start:], rows[lane * width :]
+                for i in range(width):
+                    target[i] = source[i]
+            _interleave(rows, columns)
         _interleave(columns[:size], rows)
         _interleave(rows, columns)
         metrics[0] = 0
         metrics[0, LANES : states * LANES] = top
         for stage in range(stages):
-            _output_costs(columns, sources, stage, costs)
-            _stage(is_common, members, cost_rows, costs, metrics, decisions, stage)
+            _stage(
+                is_common, members, cost_rows, columns, sources, costs, metrics, decisions, stage
+            )
         for stage in range(stages - 1, -1, -1):
             _step_back(decisions, stage, memory, entering)
         for byte in range(8):

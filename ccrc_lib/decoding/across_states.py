@@ -22,6 +22,7 @@ from ccrc_lib.runtime.vectors import Memory, Value, aligned, instructions, integ
 
 WIDTH = 8
 _COSTS_AT_ONCE = 4 * WIDTH
+_REGISTERS_HOLD_64 = vectors.has_avx512()
 
 
 class Tables(NamedTuple):
@@ -166,7 +167,7 @@ def advance(
         aligned(2 * states, np.float64).reshape(2, states),
     )
     for frame in range(len(llr)):
-        if states == 64:
+        if _REGISTERS_HOLD_64 and states == 64:
             _stages_in_registers(llr, frame, first, last, wrong, places, costs, metrics, decisions)
             continue
         _copy(metrics[frame], both[first & 1])

@@ -57,7 +57,8 @@ class StreamDecoder:
         self.depth = whole_number(usual if depth is None else depth, "depth", 0, deepest)
         self._delay, self._tables = self.depth * inputs, tables_of(self._serial.trellis)
         self._totals = [0, *accumulate(map(int, np.bitwise_count(self._serial.trellis.sent)))]
-        self._is_wary = True
+        self._tail, self._is_wary = self._serial.tail, True
+        self._kept = _MERGE_DEPTHS_KEPT * merge_depth(self._serial) * self.code.outputs
         self._restart()
 
     def feed(self, llr: ArrayLike) -> Bits:
@@ -67,18 +68,18 @@ class StreamDecoder:
             raise InputError(f"a stream takes LLRs of one axis, not {chunk.shape}: use decode")
         refuse_nan(chunk)
         self._watch(chunk)
-        step = min(1 << 18, STATES_AT_ONCE >> self._serial.memory)
+        step = min(1 << 18, STATES_AT_ONCE // self._tables.states)
         decided = [self._held]
         with progress_if(len(chunk) > step, len(chunk)) as done:
             for first in range(0, len(chunk), step):
                 piece = chunk[first : first + step].astype(np.float64)
-                self._waiting = np.append(self._waiting, piece)
+                self._waiting = np.concatenate([self._waiting, piece])
                 self._received += len(piece)
                 decided.append(self._advance(self._complete_stages()))
                 done(len(piece))
         # Any of the last stages may turn out to be the tail.
         bits = np.concatenate(decided)
-        ready = max(0, len(bits) - max(0, self._serial.tail - self._delay))
+        ready = max(0, len(bits) - max(0, self._tail - self._delay))
         self._held = bits[ready:].copy()
         return bits[:ready]
 
@@ -91,7 +92,7 @@ class StreamDecoder:
             return self._held
         if self._is_wary:
             self._look(is_whole=self._received <= SAMPLE, length=length)
-        tail = self._serial.tail
+        tail = self._tail
         stages = message_length(self._phased, self._received, length) + tail
         decided = self._advance(stages - self._stages)
         end = self._metrics[: self._tables.zero_states if tail else None].argmin()
@@ -150,11 +151,11 @@ class StreamDecoder:
 
     def _complete_stages(self) -> int:
         """The new stages up to the last one that sends something and has wholly arrived."""
-        ahead = range(
-            self._stages, self._stages + (len(self._waiting) + 1) * self._serial.period + 1
-        )
-        last = ahead[bisect_right(ahead, self._received, key=self._sent_before) - 1]
-        return bisect_left(ahead, self._sent_before(last), key=self._sent_before)
+        period, sends = len(self._totals) - 1, self._totals[-1]
+        periods, rest = divmod(self._received, sends)
+        whole = periods * sends + self._totals[bisect_right(self._totals, rest) - 1]
+        periods, last = divmod(whole - 1, sends)
+        return max(0, periods * period + bisect_left(self._totals, last + 1) - self._stages)
 
     def _advance(self, stages: int) -> Bits:
         used = self._sent_before(self._stages + stages) - self._sent_before(self._stages)
@@ -174,8 +175,8 @@ class StreamDecoder:
         stages, which reach back further than a metric remembers.
         """
         outputs, known = llr.shape[2], len(self._recent) // llr.shape[2]
-        window = np.append(self._recent, llr)
-        self._recent = window[-_MERGE_DEPTHS_KEPT * merge_depth(self._serial) * outputs :].copy()
+        window = np.concatenate([self._recent, llr.ravel()])
+        self._recent = window[-self._kept :].copy()
         rows, is_tamed = tamed(window[None])
         rows = rows.reshape(1, -1, outputs)
         if is_tamed or self._was_tamed:

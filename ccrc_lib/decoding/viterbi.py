@@ -1,5 +1,6 @@
 """Decode frames with the Viterbi algorithm."""
 
+import math
 from functools import partial
 
 import numpy as np
@@ -9,7 +10,6 @@ from ccrc_lib.decoding.exact import decode_exact, exact_batch
 from ccrc_lib.decoding.fast import decode_fast, fast_batch
 from ccrc_lib.decoding.mistakes import warn_if_unsigned
 from ccrc_lib.decoding.received import as_llr, at_phase, frame_length, message_length
-from ccrc_lib.model.bits import as_rows
 from ccrc_lib.model.code import ConvCode, as_code
 from ccrc_lib.runtime.errors import InputError, one_of
 from ccrc_lib.runtime.jit import Array, Bits
@@ -46,7 +46,7 @@ def decode(
     array([1, 0, 1], dtype=uint8)
     """
     code, array = at_phase(as_code(code), phase), as_llr(llr)
-    rows, lead = as_rows(array), lead_in(code, start)
+    rows, lead = array.reshape(math.prod(array.shape[:-1]), array.shape[-1]), lead_in(code, start)
     n = frame_length(code, rows, length)
     warn_if_unsigned(rows, partial(nearest_codewords, code, n, lead))
     padded = _after_erasures(code, array, lead)
@@ -55,7 +55,7 @@ def decode(
 
 def lead_in(code: ConvCode, start: str) -> int:
     """How many erased message bits, put in front, make state zero as good as `start`."""
-    if one_of(start, "start", STARTS) == "zero":
+    if (isinstance(start, str) and start == "zero") or one_of(start, "start", STARTS) == "zero":
         return 0
     if code.termination == "tail-biting":
         raise InputError(

@@ -1,10 +1,11 @@
 import komm
+import numba
 import numpy as np
 import pytest
 
 import ccrc_lib as cc
 import plain
-from ccrc_lib.decoding import exact
+from ccrc_lib.decoding import across_states, exact
 
 
 def encodable(code, length):
@@ -87,6 +88,15 @@ def test_working_in_short_runs_changes_nothing(monkeypatch, termination):
     expected = cc.decode(code, llr)
     monkeypatch.setattr(exact, "STATES_AT_ONCE", 7 * 3 * 64)
     np.testing.assert_array_equal(cc.decode(code, llr), expected)
+
+
+def test_metrics_in_registers_and_in_memory_decide_alike(monkeypatch):
+    """Each processor uses one of the two, so this compiles the other."""
+    llr = np.random.default_rng(5).normal(size=(3, 212))
+    expected = cc.decode("133,171", llr)
+    monkeypatch.setattr(across_states, "_REGISTERS_HOLD_64", not across_states._REGISTERS_HOLD_64)
+    monkeypatch.setattr(exact, "advance", numba.njit(across_states.advance.__wrapped__))
+    np.testing.assert_array_equal(cc.decode("133,171", llr), expected)
 
 
 def test_a_frame_too_large_for_memory_is_refused():

@@ -79,7 +79,7 @@ def test_at_most_3_percent_more_frame_errors(code, length, snr_db, modulation, h
     assert sum(handed_over) < 750
 
 
-@pytest.mark.parametrize("code", ["133,171", "CCSDS", "171,133"])
+@pytest.mark.parametrize("code", ["133,171", "CCSDS", "171,133", "133,170", "33,171"])
 def test_the_common_code_decodes_as_through_the_general_kernel(code):
     """A third output that is never sent changes no cost, but rules out the special kernel."""
     code = cc.ConvCode(code)
