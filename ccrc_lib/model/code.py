@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from numbers import Real
 from typing import Any, TypeGuard
 
@@ -137,7 +137,7 @@ class ConvCode(Displayed):
         loop = None if feedback is None else _octal(feedback, "feedback")
         return cls([_octal(row, "a generator") for row in rows], feedback=loop, **options)
 
-    @property
+    @cached_property
     def memory(self) -> int:
         """ν: the number of delay cells. With one input, one less than the constraint length."""
         return sum(register.memory for register in self.registers)
@@ -166,7 +166,7 @@ class ConvCode(Displayed):
         sent = sum(map(sum, self.puncture)) if self.puncture else self.outputs
         return Fraction(self.inputs * self.period, sent)
 
-    @property
+    @cached_property
     def tail(self) -> int:
         """The steps that follow the message: enough to empty the longest register."""
         return max(row.memory for row in self.registers) if self.termination == "zero" else 0
