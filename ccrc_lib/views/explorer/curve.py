@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -35,6 +35,7 @@ class Curve:
     """
 
     spectrum: UndetectedSpectrum
+    hamming_distance: str
     grid: Channel = field(repr=False)
     log_remainders: Floats = field(repr=False)
     """The inner code's, at the points of `grid`."""
@@ -58,12 +59,6 @@ class Curve:
             return None
         return float(brentq(excess, low, high, xtol=1e-4))
 
-    @cached_property
-    def hamming_distance(self) -> str:
-        link = self.spectrum.link
-        assert link.crc is not None
-        return hamming_text(link.crc, covered_bits(link), Budget(seconds=10))
-
     def offset_db(self, settings: Settings) -> float:
         """Es/N0 minus the SNR in the unit of the settings."""
         return 0 if settings.unit == "Es/N0" else ebn0_offset_db(self.spectrum.link)
@@ -77,4 +72,6 @@ def quick_curve(link: Link, channel: Channel, least: int, wanted: int) -> Curve:
     if not Budget().admits(cost := inner_cost(link, depth, len(grid))):
         raise Budget().refusal(f"bounding {link}", cost, "Try a smaller code or frame.")
     spectrum = spectrum_to(counting, depth)
-    return Curve(spectrum, grid, inner_spectrum(link, depth, grid).log_remainder(depth))
+    assert link.crc is not None
+    hamming = hamming_text(link.crc, covered_bits(link), Budget(seconds=10))
+    return Curve(spectrum, hamming, grid, inner_spectrum(link, depth, grid).log_remainder(depth))

@@ -170,7 +170,9 @@ def test_the_widgets_follow_the_session(tmp_path):
 def test_it_opens_where_links_run_and_keeps_the_point_when_asked_for_an_snr():
     explorer = Explorer()
     explorer.session.wait()
+    assert not explorer.session.errors
     assert "frame error rate of 0.01 (" in explorer.panels["verdict"].value
+    assert "CRC accepts" in explorer.panels["verdict"].value
     explorer.controls["point"].value = "an SNR"
     explorer.session.wait()
     assert explorer.session.view.settings.snr == {"snr_db": 3.7}
