@@ -23,7 +23,7 @@ from ccrc_lib.runtime.vectors import aligned
 from ccrc_lib.runtime.workers import map_in_order
 
 MAX_PATHS = 1 << 22
-"""The most paths tried in one frame, at about 100 bytes each."""
+"""The most paths tried in one frame, at about 200 bytes each."""
 MAX_NODES = 1 << 27
 """The most stages × states, at 8 bytes each."""
 

@@ -22,14 +22,15 @@ _LONGEST_PERIOD = 32
 def warn_if_unsigned(rows: Array, nearest: Nearest | None) -> bool:
     """Warn if LLRs (frames, n) are hard bits or unsigned levels, and say whether.
 
-    That none is negative proves nothing: so it is for the all-zero codeword, and with erasures its
+    That none is negative proves nothing: the all-zero codeword has none, and with erasures its
     values may be just 0 and 1. What differs is where the low values lie. Erasures and noise know
     nothing of the code, whereas in bits and levels the low and high values spell out a codeword.
     """
     if not rows.size or rows.flat[:64].min() < 0 or not rows.min() >= 0:
         return False
     varied = rows[rows.min(axis=1) < rows.max(axis=1)]
-    sample = np.unique(varied[: 1 + SAMPLE // rows.shape[1]].astype(np.float64), axis=0)
+    distinct = {row.tobytes(): row for row in varied[: 1 + SAMPLE // rows.shape[1]]}
+    sample = np.array([*distinct.values()], np.float64)
     top, whole = sample.max(initial=0), np.all(sample == sample.round())
     if not 0 < top < (1 << 32 if whole else 1.001) or np.ptp(sample) < 0.5:
         return False
@@ -41,6 +42,7 @@ def warn_if_unsigned(rows: Array, nearest: Nearest | None) -> bool:
     if nearest is None:
         mistaken = is_typical and 0.38 < high.mean() < 0.62 and _cost(high) > 2 / 3 * high.size
     else:
+        # The bits of evidence to ask for. On 12 values, a codeword with one error just gives them.
         doubt = 2 * math.log2(sample.size) + (-4.5 if is_typical else -2 if whole else 12)
         signs = (1,) if top == 1 else (1, -1)
         mistaken = any(_evidence(sign * reading, nearest) > doubt for sign in signs)

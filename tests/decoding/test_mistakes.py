@@ -126,3 +126,11 @@ def test_a_simulation_never_doubts_its_own_llrs():
         result = cc.simulate(link, snr_db=6, frames=3000, decisions=3, traceback=5, workers=1)
     assert result.frames == 3000
     assert not caught
+
+
+def test_one_long_frame_and_many_equal_ones():
+    bits = cc.ConvCode("7,5").encode(np.random.default_rng(0).integers(0, 2, 200_000))
+    with pytest.warns(UserWarning, match="hard bits"):
+        cc.decode("7,5", bits.astype(int))
+    # One pattern of erasures is no more suspect for being used in every frame.
+    assert not cc.decode("7,5", [[1, 1, 0, 1, 0, 1, 1, 1, 1, 0, 1, 1]] * 300).any()
