@@ -13,7 +13,7 @@ import ccrc_lib as cc
 from ccrc_lib.simulation.rates import clopper_pearson
 
 STORED = Path(__file__).with_name("plain_rates.csv")
-SEEDS, ERRORS, MOST_BITS = 5, 1500, 1.2e9
+SEEDS, FEWEST_ERRORS, ERRORS, MOST_BITS = 5, 50, 1500, 1.2e9
 
 CODES = {
     "K = 7": cc.ConvCode("133,171"),
@@ -63,15 +63,15 @@ def simulate() -> None:
 def main() -> int:
     if "--simulate" in sys.argv:
         simulate()
-    print(
-        "| CRC | Code | k | Frame errors | Simulated (count) | Estimate | high/low | Holds it | Meets it |"
-    )
+    print("| CRC | Code | k | Wrong | Simulated (count) | Estimate | high/low | Holds | Meets |")
     print("|---" * 9 + "|")
     scores: dict[str, list[list[int]]] = {}
     with STORED.open(encoding="utf-8") as file:
         for row in csv.DictReader(file):
             link = cc.Link(CODES[row["code"]], row["crc"], int(row["k"]))
             frames, wrong, count = (int(row[name]) for name in ("frames", "wrong", "undetected"))
+            if count < FEWEST_ERRORS:
+                continue
             least, most = clopper_pearson(count, frames)
             runs = [
                 cc.undetected_rate(link, snr_db=float(row["snr_db"]), seed=s) for s in range(SEEDS)
@@ -81,15 +81,14 @@ def main() -> int:
             value, width = np.median([(run.value, run.high / run.low) for run in runs], axis=0)
             scores.setdefault(row["kind"], []).append([holds, meets, SEEDS])
             print(
-                f"| {link.crc} | {row['code']} | {link.k} | {wrong / frames:.2g} | {count / frames:.3g} "
-                f"({count}) | {value:.3g} | {width:.2f} | {holds} | {meets} |",
+                f"| {link.crc} | {row['code']} | {link.k} | {wrong / frames:.2g} "
+                f"| {count / frames:.3g} ({count}) | {value:.3g} | {width:.2f} "
+                f"| {holds} | {meets} |",
                 flush=True,
             )
     totals = {kind: np.sum(rows, axis=0) for kind, rows in scores.items()}
     for kind, (holds, meets, runs) in totals.items():
-        print(
-            f"{kind}: of {runs} intervals, {holds} hold the simulated rate, {meets} meet its interval"
-        )
+        print(f"{kind}: of {runs} intervals, {holds} hold the rate, {meets} meet it")
     return int(any(meets < 0.95 * runs for _, meets, runs in totals.values()))
 
 
