@@ -32,24 +32,24 @@ class _Check(NamedTuple):
 def all_matches(cut: Cut, trees: Halves, full: int) -> Iterator[Array]:
     """Rows (forward node, backward node, 0), in batches, for the polynomial `full`."""
     check = _check(cut, np.array([full >> 1], np.uint64), full.bit_length() - 1)
-    residues, table, out = space = _workspace(trees)
-    _index(trees.backward, check, 0, residues, table)
+    space = _workspace(trees)
+    _index(trees.backward, check, 0, space)
     start = 0
     while start < len(trees.forward):
         stop = min(len(trees.forward), start + _NODES_AT_ONCE)
         start, found = _probe(trees, check, 0, cut.depth, space, (start, stop), 0)
-        yield out[:found].copy()
+        yield space.out[:found].copy()
 
 
 def some_matches(cut: Cut, trees: Halves, koopmans: Array, degree: int) -> Iterator[Array]:
     """Rows (forward node, backward node, index in `koopmans`). A very long list is cut short."""
-    residues, _, out = space = _workspace(trees)
-    at_once = 1 + _NODES_AT_ONCE // (len(residues) + cut.part.period)
+    space = _workspace(trees)
+    at_once = 1 + _NODES_AT_ONCE // (len(space.residues) + cut.part.period)
     start = 0
     while start < len(koopmans):
         check = _check(cut, koopmans[start : start + at_once].astype(np.uint64), degree)
         done, found = _probe_each(trees, check, cut.depth, space)
-        yield out[:found] + np.array([0, 0, start], np.int32)
+        yield space.out[:found] + np.array([0, 0, start], np.int32)
         start += done
 
 
@@ -67,23 +67,35 @@ def _check(cut: Cut, koopmans: Array, degree: int) -> _Check:
     return _Check(koopmans, degree, jump, syndromes, 4 * part.code.trellis.states)
 
 
-def _workspace(trees: Halves) -> tuple[Array, Array, Array]:
-    """Residues of both trees; a link for each backward node, then the buckets; the matches."""
+class _Space(NamedTuple):
+    """The residues of both trees, a hash table of the backward nodes, and the matches."""
+
+    residues: Array
+    links: Array
+    heads: Array
+    seen: Array
+    """A byte a bucket, with a bit for each eighth. Most probes end here, and within the cache."""
+    out: Array
+
+
+def _workspace(trees: Halves) -> _Space:
     nodes = len(trees.backward)
     # An almost empty table keeps the probe's branch predictable, while it fits in the cache.
-    buckets = 1 << max(nodes, min(8 * nodes, 1 << 17), 2).bit_length()
-    return (
+    buckets = 1 << max(nodes, min(4 * nodes, 1 << 16), 2).bit_length()
+    return _Space(
         np.empty(nodes + len(trees.forward), np.uint64),
-        np.empty(nodes + buckets, np.int32),
+        np.empty(nodes, np.int32),
+        np.empty(buckets, np.int32),
+        np.empty(buckets, np.uint8),
         np.empty((_MATCHES_AT_ONCE + nodes, 3), np.int32),
     )
 
 
 @kernel
-def _bucket(residue: np.uint64, cell: np.int32, buckets: int) -> np.uint64:
+def _bucket(residue: np.uint64, cell: np.int32, buckets: int) -> tuple[np.uint64, np.uint64]:
     key = residue ^ np.uint64(cell) * np.uint64(0xD6E8FEB86659FD93)
-    mixed = key * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(32)
-    return mixed * np.uint64(buckets) >> np.uint64(32)
+    place = (key * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(32)) * np.uint64(buckets)
+    return place >> np.uint64(32), np.uint64(1) << (place >> np.uint64(29) & np.uint64(7))
 
 
 @kernel
@@ -120,10 +132,10 @@ def _scale(power: int, koopman: np.uint64, degree: int) -> np.uint64:
 
 
 @kernel
-def _index(backward: Array, check: _Check, row: int, residues: Array, table: Array) -> None:
+def _index(backward: Array, check: _Check, row: int, space: _Space) -> None:
     koopman, degree, syndromes = check.koopmans[row], check.degree, check.syndromes
-    heads, scale = table[len(backward) :], _scale(check.jump, koopman, degree)
-    heads[:] = -1
+    (residues, links, heads, seen, _), scale = space, _scale(check.jump, koopman, degree)
+    seen[:] = 0
     for index in range(len(backward)):
         node, residue = backward[index], np.uint64(0)
         if node.parent >= 0:
@@ -137,8 +149,9 @@ def _index(backward: Array, check: _Check, row: int, residues: Array, table: Arr
                 residue = _over_x(later ^ np.uint64(node.bit), koopman)
         residues[index] = residue
         if node.joins == ANY_NODE or (node.joins and residue == 0):
-            bucket = _bucket(residue, node.cell, len(heads))
-            table[index], heads[bucket] = heads[bucket], index
+            bucket, bit = _bucket(residue, node.cell, len(heads))
+            links[index], heads[bucket] = heads[bucket] | -(seen[bucket] == 0), index
+            seen[bucket] |= bit
 
 
 @kernel
@@ -147,14 +160,14 @@ def _probe(
     check: _Check,
     row: int,
     depth: int,
-    space: tuple[Array, Array, Array],
+    space: _Space,
     span: tuple[int, int],
     found: int,
 ) -> tuple[int, int]:
     """Add the matches of the forward nodes in `span`; return where it stopped, and the rows."""
-    (forward, backward), (residues, table, out), (start, stop) = trees, space, span
+    (forward, backward), (residues, links, heads, seen, out), (start, stop) = trees, space, span
     koopman, degree, syndromes = check.koopmans[row], check.degree, check.syndromes
-    heads, own = table[len(backward) :], residues[len(backward) :]
+    own = residues[len(backward) :]
     scale = _scale(-check.jump, koopman, degree)
     for index in range(start, stop):
         node, residue = forward[index], np.uint64(0)
@@ -169,7 +182,10 @@ def _probe(
             elif degree:
                 residue = _times_x(earlier, koopman, degree) ^ np.uint64(node.bit)
         own[index] = residue
-        link = heads[_bucket(residue, node.cell, len(heads))] | -(node.joins == NOTHING)
+        bucket, bit = _bucket(residue, node.cell, len(heads))
+        if not seen[bucket] & bit * np.uint64(node.joins != NOTHING):
+            continue
+        link = heads[bucket]
         while link >= 0:
             if residues[link] == residue:
                 other = backward[link]
@@ -181,7 +197,7 @@ def _probe(
                 ):
                     out[found, 0], out[found, 1], out[found, 2] = index, link, row
                     found += 1
-            link = table[link]
+            link = links[link]
         if found >= _MATCHES_AT_ONCE:
             return index + 1, found
     return stop, found
@@ -189,12 +205,12 @@ def _probe(
 
 @kernel
 def _probe_each(
-    trees: Halves, check: _Check, depth: int, space: tuple[Array, Array, Array]
+    trees: Halves, check: _Check, depth: int, space: _Space
 ) -> tuple[int, int]:
     """Returns the polynomials tried, and the rows."""
     row, found, span = int(np.int64(0)), int(np.int64(0)), (int(np.int64(0)), len(trees.forward))
     while row < len(check.koopmans) and found < _MATCHES_AT_ONCE // 2:
-        _index(trees.backward, check, row, space[0], space[1])
+        _index(trees.backward, check, row, space)
         _, found = _probe(trees, check, row, depth, space, span, found)
         row += 1
     return row, found

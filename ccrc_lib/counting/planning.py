@@ -20,6 +20,7 @@ from ccrc_lib.runtime.jit import Array, Floats, kernel
 from ccrc_lib.runtime.progress import progress
 
 HOPELESS = Cost(math.inf, math.inf)
+MATCH_SECONDS = 3e-7
 
 _COUNTLESS = 1e24
 _SHORT_FRAME = 256
@@ -78,7 +79,7 @@ def _plan(part: Part, parts: int, degree: int, depth: int, gap_period: int) -> E
     best = int(np.argmin(seconds))
     nodes, matches = forward[best] + backward[best], counts.patterns[depth] / 2.0**degree
     megabytes = 60 + (45 * nodes * min(1, 8 / parts) + 30 * part.stages * bool(gap_period)) / 1e6
-    cost = Cost(float(seconds[best] + 3e-7 * matches + 3e-4 * parts), float(megabytes))
+    cost = Cost(float(seconds[best] + MATCH_SECONDS * matches + 3e-4 * parts), float(megabytes))
     fits = nodes * min(1, 8 / parts) < 2**30
     return ExclusionPlan(best + 1, nodes, matches, cost if fits else Cost(cost.seconds, math.inf))
 

@@ -55,7 +55,7 @@ def screening_seconds(problem: Problem, log_limit: float | None = None) -> float
         found = 1 - bdtrc(np.arange(most + 1), images.k, chance) ** images.bases
         enough = np.flatnonzero(found >= needed)
         if len(enough) or most == images.useful_rows(depth):
-            each = min(each, images.seconds(min([*enough, most])))
+            each = min(each, images.seconds(min([*enough, most]), depth))
     elif len(within := listed_codewords(typical.link, depth)) > depth:
         tests = within[-1] if log_limit is not None else min(within[-1], 2 ** (link.m + 1))
         each = min(each, TEST_SECONDS * tests + 1e-8 * link.stages)

@@ -19,7 +19,7 @@ import numpy as np
 from ccrc_lib.counting.halves import Cut, halves
 from ccrc_lib.counting.meeting import describe, some_matches
 from ccrc_lib.counting.methods import Counting
-from ccrc_lib.counting.planning import ExclusionPlan, plan_cuts, plan_exclusion, plan_singles
+from ccrc_lib.counting.planning import MATCH_SECONDS, ExclusionPlan, plan_cuts, plan_exclusion, plan_singles
 from ccrc_lib.runtime.budget import Budget
 from ccrc_lib.runtime.jit import Array, Floats
 from ccrc_lib.runtime.progress import progress
@@ -138,7 +138,7 @@ def rows_to_sum(typical: Counting, depth: int) -> int:
         return 0
     images, seconds = frame_images(link.frame), max(typical.cost(depth).seconds / 4, 2e-4)
     sizes = range(1, images.useful_rows(depth) + 1)
-    return sum(images.seconds(rows) <= seconds for rows in sizes)
+    return next((n - 1 for n in sizes if images.seconds(n, depth) > seconds), len(sizes))
 
 
 @lru_cache(maxsize=64)
@@ -147,12 +147,16 @@ def _ladder(typical: Counting, depth: int) -> Ladder:
     if most_rows and typical.method(depth) == "listing":
         return Ladder(most_rows, [], most_rows == typical.link.frame.k)
     # Without a candidate's own cosets a rung can be dearer than the exact count that it saves.
-    allowed = Budget(30 * typical.cost(depth).seconds, typical.budget.megabytes)
+    # Candidates share the growing of its trees, but not its matches.
+    seconds = typical.cost(depth).seconds
+    allowed = Budget(30 * seconds, typical.budget.megabytes)
 
     def steps(plan_at: Callable[[int], ExclusionPlan], parts: int) -> dict[int, ExclusionPlan]:
         plans, above = {}, np.inf
         for rung in range(depth, -1, -1):
-            if allowed.admits((plan := plan_at(rung)).cost) and 2.5 * plan.work < above:
+            plan = plan_at(rung)
+            pays = allowed.admits(plan.cost) and MATCH_SECONDS * plan.matches < seconds
+            if pays and 2.5 * plan.work < above:
                 plans[rung], above = plan, plan.work
                 if plan.work < _LEAST_WORK * parts or plan.matches < 0.02:
                     break

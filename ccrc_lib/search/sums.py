@@ -11,6 +11,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import bdtr, comb
 
 from ccrc_lib.counting.listing import distinct_outputs, ones, packed
 from ccrc_lib.model.frame import Frame
@@ -20,7 +21,7 @@ from ccrc_lib.search.ranking import Prices
 
 MOST_ROWS = 64
 _MOST_BASES = 8
-_STEP_SECONDS, _CALL_SECONDS = 1.2e-9, 0.05
+_STEP_SECONDS, _LIGHT_SECONDS, _CALL_SECONDS = 1.2e-9, 3e-7, 0.05
 _LOST = 1.001
 
 
@@ -36,16 +37,19 @@ class Images(NamedTuple):
     weights: Array
     covered: Array
     k: int
+    outputs: int
     bases: int
 
     def useful_rows(self, depth: int) -> int:
         """Sums of more rows find nothing new, if the bases could keep to disjoint outputs."""
         return min(self.k, max(1, depth // self.fewest_repeats // self.bases))
 
-    def seconds(self, rows: int) -> float:
-        """To try all sums of up to so many rows, for one candidate."""
-        sums = sum(math.comb(self.k, size) for size in range(rows + 1))
-        return _STEP_SECONDS * self.bases * (self.k**2 + sums)
+    def seconds(self, rows: int, depth: int) -> float:
+        """To try all sums of up to so many rows, for one candidate, and price the light ones."""
+        others, sizes = max(1, self.outputs - self.k), np.arange(rows + 1)
+        light = bdtr(np.clip(depth // self.fewest_repeats - sizes, 0, others), others, 0.5)
+        each = _STEP_SECONDS + _LIGHT_SECONDS * light
+        return float(self.bases * (_STEP_SECONDS * self.k**2 + each @ comb(self.k, sizes)))
 
 
 @lru_cache(maxsize=16)
@@ -63,6 +67,7 @@ def frame_images(frame: Frame) -> Images:
         np.resize(frame.weights, (frame.stages, frame.weights.shape[1])),
         np.array(frame.covered or range(k)),
         k,
+        len(outputs),
         min(max(1, len(outputs) // k), _MOST_BASES),
     )
 
@@ -138,7 +143,7 @@ def _add_shares(
                         total += _share(images, prices, word, path)
                         if total > _LOST:
                             break
-                steps, level = steps - (stop - start + 10), lead
+                steps, level = steps - (stop - start + 10 + 100 * light), lead
                 while level and chosen[level] == k - 1 - (size - level):
                     level -= 1
                 level -= level == 0
