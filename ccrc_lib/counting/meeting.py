@@ -204,9 +204,7 @@ def _probe(
 
 
 @kernel
-def _probe_each(
-    trees: Halves, check: _Check, depth: int, space: _Space
-) -> tuple[int, int]:
+def _probe_each(trees: Halves, check: _Check, depth: int, space: _Space) -> tuple[int, int]:
     """Returns the polynomials tried, and the rows."""
     row, found, span = int(np.int64(0)), int(np.int64(0)), (int(np.int64(0)), len(trees.forward))
     while row < len(check.koopmans) and found < _MATCHES_AT_ONCE // 2:

@@ -19,7 +19,13 @@ import numpy as np
 from ccrc_lib.counting.halves import Cut, halves
 from ccrc_lib.counting.meeting import describe, some_matches
 from ccrc_lib.counting.methods import Counting
-from ccrc_lib.counting.planning import MATCH_SECONDS, ExclusionPlan, plan_cuts, plan_exclusion, plan_singles
+from ccrc_lib.counting.planning import (
+    MATCH_SECONDS,
+    ExclusionPlan,
+    plan_cuts,
+    plan_exclusion,
+    plan_singles,
+)
 from ccrc_lib.runtime.budget import Budget
 from ccrc_lib.runtime.jit import Array, Floats
 from ccrc_lib.runtime.progress import progress
@@ -28,11 +34,13 @@ from ccrc_lib.search.patterns import Patterns, light_patterns, listed_codewords
 from ccrc_lib.search.problem import Problem
 from ccrc_lib.search.ranking import Prices
 from ccrc_lib.search.sums import MOST_ROWS, Images, frame_images, sum_shares
+from ccrc_lib.search.triples import triple_shares
 
 # Prices are summed in floats, so an exact tie must not be lost to rounding.
 MOST_SHARE = 1 + 1e-9
 _LEAST_WORK, _DEAR_WORK = 300, 3e6
-_SINGLES, _DOUBLES, _KINDS = 3, 4, 5
+_DEGREE_FOR_TRIPLES = 28
+_SINGLES, _MULTIPLES, _KINDS = 3, 4, 5
 
 # Threads wait for the one that is growing a tree, and then share it.
 _growing = threading.Lock()
@@ -41,7 +49,7 @@ _growing = threading.Lock()
 class Rung(NamedTuple):
     work: float
     kind: int
-    """Of codeword: a group of the frame's parts, or the singles or doubles among the first."""
+    """Of codeword: a group of the frame's parts, or the singles or multiples among the first."""
     cuts: list[Cut]
 
 
@@ -74,7 +82,7 @@ class Screen:
 
         def total() -> Floats:
             known = shares[:, alive]
-            inside = np.maximum(known[0], known[_SINGLES] + known[_DOUBLES])
+            inside = np.maximum(known[0], known[_SINGLES] + known[_MULTIPLES])
             return np.asarray(inside + known[1:_SINGLES].sum(axis=0))
 
         for patterns in self.patterns:
@@ -83,9 +91,13 @@ class Screen:
             alive = alive[total() <= MOST_SHARE]
         with progress("Screening", 1) as advance:
             for _, kind, cuts in self.rungs:
-                if kind == _DOUBLES and self.pairs:
+                if kind == _MULTIPLES and self.pairs:
                     shares[kind, alive] = self.pairs.shares(koopmans[alive])
                     alive = alive[total() <= MOST_SHARE]
+                    if self.degree >= _DEGREE_FOR_TRIPLES:
+                        triples = triple_shares(self.pairs, self.prices, koopmans[alive])
+                        shares[kind, alive] += triples
+                        alive = alive[total() <= MOST_SHARE]
                 found = np.zeros(len(koopmans))
                 for cut in cuts:
                     if not len(alive):
@@ -103,7 +115,7 @@ class Screen:
         rungs = self.ladder.rungs
         singles = sum(rung.kind == _SINGLES for rung in rungs)
         place = 0 if self.pairs and self.pairs.expected_share > 1 else singles
-        return [*rungs[:place], Rung(0, _DOUBLES, []), *rungs[place:]]
+        return [*rungs[:place], Rung(0, _MULTIPLES, []), *rungs[place:]]
 
     def _priced(self, cut: Cut, koopmans: Array) -> Iterator[tuple[Array, Floats]]:
         with _growing:

@@ -13,6 +13,7 @@ from ccrc_lib.search.pairs import pair_sieve
 from ccrc_lib.search.problem import as_problem
 from ccrc_lib.search.ranking import Prices
 from ccrc_lib.search.screen import plan_screen
+from ccrc_lib.search.triples import triple_shares
 
 with (Path(__file__).parents[1] / "data/tail_biting_designs.csv").open() as file:
     TAIL_BITING = list(csv.DictReader(file))
@@ -205,3 +206,14 @@ def test_the_shortest_crc_passes_over_lengths_with_no_tail_biting_state():
 def test_a_depth_beyond_the_frame_stops_at_the_frame(options):
     design = cc.design_crc("7,5", 4, 4, max_distance=10**9, **options)
     assert (design.max_distance, sum(design.counts.values())) == (20, 2**4 - 1)
+
+
+@pytest.mark.parametrize(("degree", "least_found"), [(10, 0), (21, 0.9)])
+def test_the_triple_sieve_finds_the_light_triple_errors(degree, least_found):
+    problem = as_problem("7,5", 400, degree, candidates=40)
+    koopmans, prices = problem.candidates.koopmans(range(40)), Prices(16, *np.zeros((2, 17)), 0)
+    shapes = [problem.spectrum(koopman, 16).shapes for koopman in koopmans]
+    triples = np.array([s.get((5, 5, 5), 0) + s.get((5, 5, 6), 0) for s in shapes])
+    found = triple_shares(pair_sieve(problem.link, prices), prices, koopmans)
+    assert np.all(found <= triples)
+    assert found.sum() > least_found * triples.sum()
