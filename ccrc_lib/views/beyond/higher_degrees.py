@@ -11,12 +11,18 @@ from ccrc_lib.views.tables import read_stored
 WINNERS_COMMAND = (
     "ccrc design --code 133,171 -k 1024 --degree 17-24 --budget-seconds 1000 --csv FILE"
 )
+SAMPLE_COMMAND = "ccrc design --code 133,171 -k 1024 --degree 32 --candidates 5000 --csv FILE"
 SECONDS_COMMAND = "python -m benchmarks.growth"
 
 
 def stored_winners() -> pd.DataFrame:
     """The file that `WINNERS_COMMAND` writes."""
     return read_stored(__package__, "winners.csv")
+
+
+def stored_sample() -> pd.DataFrame:
+    """The file that `SAMPLE_COMMAND` writes."""
+    return read_stored(__package__, "sample_winner.csv")
 
 
 def stored_seconds() -> pd.DataFrame:
