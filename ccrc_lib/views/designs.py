@@ -5,10 +5,14 @@ from typing import Any
 
 import pandas as pd
 
+from ccrc_lib.counting.hamming import hamming_text
 from ccrc_lib.model.crc import CRC
 from ccrc_lib.model.link import Link
 from ccrc_lib.rates.bounds import UndetectedBound
+from ccrc_lib.search.problem import covered_bits
 from ccrc_lib.search.result import Design
+from ccrc_lib.simulation.undetected import UndetectedRate
+from ccrc_lib.views.gains import rate_text
 
 
 def passing_codewords(code: str, k: int, degree: int) -> pd.DataFrame:
@@ -48,6 +52,24 @@ def operating_point(bounds: Mapping[str, UndetectedBound]) -> pd.DataFrame:
                 "tail": bound.tail,
                 "product bound": product.upper,
                 "union bound": union.upper,
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def true_rates(rates: Mapping[str, UndetectedRate]) -> pd.DataFrame:
+    """Each CRC's true rate behind a Viterbi decoder, with what it guarantees by itself."""
+    rows = []
+    for name, rate in rates.items():
+        link = rate.bound.spectrum.link
+        assert link.crc is not None
+        rows.append(
+            {
+                "CRC": name,
+                "true rate": rate_text(rate),
+                "95% interval": f"{rate.low:.1e} to {rate.high:.1e}",
+                "proven bound": rate.upper,
+                "Hamming distance": hamming_text(link.crc, covered_bits(link)),
             }
         )
     return pd.DataFrame(rows)

@@ -1,6 +1,5 @@
 """The best CRC against a reference one: everything that the explorer shows."""
 
-import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -26,7 +25,7 @@ from ccrc_lib.views.records import design_record
 # Under this budget a ranking by the bound does not stay to part close leaders.
 _HURRIED = Budget(seconds=10)
 _PAST_DMIN = 6
-_MOST_POINTS = 8
+_POINTS = 6
 _SEARCH_KEYS = ("code", "k", "degree", "layout", "ranking", "snr_db", "channel")
 
 
@@ -86,12 +85,10 @@ class Contest:
         return [curve.snr_needed(self.settings) for curve in self.curves.values()]
 
     @property
-    def whole_decibels(self) -> range:
+    def snrs_across(self) -> list[float]:
         """A few SNRs that span the operating point and the target."""
         marks = [self.snr_db, *(snr for snr in self.snrs_needed if snr is not None)]
-        low, high = math.floor(min(marks) - 0.5), math.ceil(max(marks) + 0.5)
-        step = math.ceil((high - low) / (_MOST_POINTS - 1))
-        return range(low, high + step, step)
+        return [round(snr, 1) for snr in np.linspace(min(marks) - 0.4, max(marks) + 0.3, _POINTS)]
 
     @property
     def gain_db(self) -> float | None:
@@ -123,7 +120,7 @@ class Contest:
         """The true rate of both CRCs, at these SNRs or else at the operating point."""
         settings, found = self.settings, []
         for curve in self.curves.values():
-            link, snrs = curve.spectrum.link, np.add(snrs_db or [self.snr_db], 0.0)
+            link, snrs = curve.spectrum.link, np.array(snrs_db or [self.snr_db], float)
             snrs += curve.offset_db(settings)
             rate = undetected_rate(link, snr_db=snrs, **settings.channel_keywords)
             columns = rate.value, rate.low, rate.high, rate.upper, rate.frame_error_rate

@@ -27,6 +27,13 @@ _COPY = (
     "navigator.clipboard.writeText(this.parentNode.querySelector('pre').textContent)"
     ".then(() => this.textContent = 'Copied')"
 )
+# An image that cannot load is the one way for a widget's HTML to act once it is drawn. It waits for
+# Run All's own scroll, which leaves only the top of the last output in view.
+SCROLL_HERE = (
+    '<img src="data:," alt="" hidden onerror="setTimeout(box => {'
+    "box.style.scrollMarginTop = '12px'; box.scrollIntoView()"
+    "}, 800, this.closest('.ccrc-explorer'))\">"
+)
 
 # Matplotlib's fonts are shared by every explorer's threads.
 _drawing = Lock()
@@ -131,7 +138,7 @@ def _svg(draw: Callable[[Axes], None]) -> str:
         figure, ax = new_figure(size=(6.0, 2.7))
         # Fixed margins, since finding them would take as long as the drawing.
         figure.set_layout_engine("none")
-        ax.set_position((0.085, 0.165, 0.9, 0.74))
+        ax.set_position((0.085, 0.165, 0.885, 0.74))
         draw(ax)
         figure.savefig(file, format="svg", facecolor="none", metadata={"Date": None})
     # Its own style sheet and fixed size would not suit a page.

@@ -49,8 +49,8 @@ def draw_spectra(ax: Axes, best: Curve, reference: Curve) -> None:
 
 def draw_curves(ax: Axes, contest: Contest) -> None:
     """Each bound's estimate around the operating point, with the true rates measured so far."""
-    settings, ends = contest.settings, contest.whole_decibels
-    grid, seen = np.linspace(ends[0] - 0.2, ends[-1] + 0.2, 41), [settings.target]
+    settings, ends = contest.settings, contest.snrs_across
+    grid, seen = np.linspace(ends[0] - 0.1, ends[-1] + 0.1, 41), [settings.target]
     for index, curve in enumerate(contest.curves.values()):
         colour, rates = series(index)["color"], curve.bound(settings, grid)
         line = {"color": colour, "linestyle": plots.LINE_STYLES[index], "gid": "bound"}
@@ -67,7 +67,7 @@ def draw_curves(ax: Axes, contest: Contest) -> None:
     ax.axvline(contest.snr_db, color=GREY, linewidth=1, linestyle=":", label="operating point")
     ax.set(xlim=grid[[0, -1]], xlabel=SNR_LABEL if settings.unit == "Es/N0" else EBN0_LABEL)
     ax.set_title("Wrong frames accepted, per frame sent", y=1)
-    ax.xaxis.set_major_locator(MaxNLocator(7, integer=True))
+    ax.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
     _decades(ax, max(min(seen) / 5, _LOWEST_RATE), min(max(*seen, _LOWEST_RATE) * 5, 2))
     ax.legend(loc="upper right", **_LEGEND)
 

@@ -58,7 +58,7 @@ class Session:
         """Measure both CRCs' true rates across the plot."""
         with self._lock:
             if self.view and not self.searching:
-                work = partial(self.view.measure, self.view.whole_decibels)
+                work = partial(self.view.measure, self.view.snrs_across)
                 self._start("Measuring", work, self._add_measurements)
                 self._changed()
 

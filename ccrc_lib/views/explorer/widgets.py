@@ -26,10 +26,10 @@ _OF_A_SYSTEM = ("code", "puncture", "feedback", "termination", "k")
 class Explorer:
     """The design explorer. It opens at `start`, as in `Explorer(Settings("LTE", k=24))`.
 
-    By default it opens at a frame error rate of 1e-2.
+    By default it opens at a frame error rate of 1e-2. With `scroll`, the page moves to show it.
     """
 
-    def __init__(self, start: Settings | None = None) -> None:
+    def __init__(self, start: Settings | None = None, *, scroll: bool = False) -> None:
         self.session = Session(self._refresh)
         self.controls = _controls()
         self.buttons = {
@@ -44,6 +44,8 @@ class Explorer:
         self.bar = w.FloatProgress(max=1, layout={"width": "140px", "flex": "none"})
         self.folds = {name: w.Accordion().add_class(f"ccrc-{name}") for name in ("more", "detail")}
         self.widget = self._layout()
+        if scroll:
+            self.widget.children += (w.HTML(panels.SCROLL_HERE, layout={"display": "none"}),)
         self._drawn: dict[str, object] = {}
         self._saved: Mapping[str, Any] | None = None
         self._filling = False

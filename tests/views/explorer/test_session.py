@@ -132,7 +132,7 @@ def test_a_measurement_stays_with_its_link():
     session = opened(hold_contest)
     session.measure()
     session.wait()
-    across = {8, *session.view.whole_decibels}
+    across = {8, *session.view.snrs_across}
     for change, snrs in [({"snr_db": 6.5}, {*across, 6.5}), ({"k": 32}, {8}), (HARD, {8})]:
         session.edit(**fields(**change))
         session.wait()
