@@ -247,8 +247,10 @@ def _leaders(members: list[_Member], scanner: Scanner) -> list[int]:
     def allowed(koopmans: Array) -> Array:
         if (least := longest.min_hamming_distance) is None:
             return koopmans
-        k = covered_bits(longest.link)
-        return koopmans[hamming_distances(koopmans, k, least, budget=longest.budget) == least]
+        found = hamming_distances(
+            koopmans, covered_bits(longest.link), least, budget=longest.budget
+        )
+        return koopmans.compress(found == least)
 
     for koopman in allowed(np.array([member.best for member in members], np.uint64)).tolist():
         enter(koopman)

@@ -1,0 +1,112 @@
+"""The long runs behind near_the_limit: `python -m benchmarks.short_packets NAME`.
+
+Each prints the CSV that is stored as ccrc_lib/views/beyond/short_NAME.csv, in a few minutes.
+"""
+
+import itertools
+import math
+from typing import Any
+
+import numpy as np
+
+import ccrc_lib as cc
+from benchmarks.second_count import second_count
+from benchmarks.stored import Rows, print_run
+from ccrc_lib.model.channel import as_channel
+from ccrc_lib.model.code import ConvCode
+from ccrc_lib.model.link import Link
+from ccrc_lib.rates.remainder import inner_spectrum
+from ccrc_lib.runtime.jit import Array
+from ccrc_lib.views.beyond.near_the_limit import PUBLISHED, fitted, list_runs, needed_db
+
+# The published code's union bound is 1e-6 here. At rate 1/2, Es/N0 and Eb/N0 are the same.
+RANKED_AT_DB = 3.86
+GENERATORS = ("7,5", "23,35", "133,171", "561,753")
+CLIMBS, MOVES, PATTERNS_KEPT = 12, 400, 5
+SCREENED_TO, COUNTED_TO, FIRST_HEAVY = 17, 19, 16
+
+
+def heavy_words(code: ConvCode, length: int) -> float:
+    """The union sum of the inner code's words that are too many for a CRC to avoid."""
+    inner = inner_spectrum(Link(code, None, length), 2 * FIRST_HEAVY, as_channel(RANKED_AT_DB))
+    distances = np.arange(FIRST_HEAVY, 2 * FIRST_HEAVY + 1)
+    counted = inner.counts[distances] @ cc.pairwise_error(distances, RANKED_AT_DB)
+    return float(counted + np.exp(inner.log_remainder(2 * FIRST_HEAVY)[0]))
+
+
+def climb(rng: np.random.Generator) -> ConvCode:
+    """From a random pattern, move one punctured bit at a time while `heavy_words` falls."""
+
+    def badness(pattern: Array) -> float:
+        # A frame with a tail needs one start state, not 256. The difference cancels its ends.
+        code = PUBLISHED.code.replace(puncture=pattern.reshape(2, -1), termination="zero")
+        if cc.is_catastrophic(code):
+            return math.inf
+        return heavy_words(code, 4 * code.period) - heavy_words(code, 3 * code.period)
+
+    best = rng.permutation(np.ravel(PUBLISHED.code.puncture or ()))
+    least = badness(best)
+    for _ in range(MOVES):
+        moved = best.copy()
+        moved[[rng.choice(np.flatnonzero(best == bit)) for bit in (0, 1)]] = 1, 0
+        if (value := badness(moved)) < least:
+            best, least = moved, value
+    return PUBLISHED.code.replace(puncture=best.reshape(2, -1))
+
+
+def contest() -> Rows:
+    """Every CRC of degree 12 behind each promising pattern, then the whole bound of the best."""
+    climbed = dict.fromkeys(climb(np.random.default_rng(seed)) for seed in range(CLIMBS))
+    codes = sorted(climbed, key=lambda code: heavy_words(code, PUBLISHED.n))[:PATTERNS_KEPT]
+    links = [PUBLISHED]
+    for code in [PUBLISHED.code, *codes]:
+        point: dict[str, Any] = {"snr_db": RANKED_AT_DB, "kind": "union", "workers": 1}
+        design = cc.design_crc(code, 64, 12, max_distance=SCREENED_TO, runners_up=2, **point)
+        finalists = [Link(code, each.crc, 64) for each in (design, *design.runners_up)]
+        links.append(min(finalists, key=lambda link: ranked_bound(link, "inner").counted))
+    for link in links:
+        whole = ranked_bound(link, "crc")
+        if second_count(link, COUNTED_TO) != whole.spectrum.counts:
+            raise AssertionError(f"a second count of {link} differs")
+        counts = {f"A{d}": whole.spectrum.counts.get(d, 0) for d in range(12, COUNTED_TO + 1)}
+        names = {"puncture": link.code.arguments()["puncture"], "crc": crc_text(link)}
+        yield names | {"ebn0_db": RANKED_AT_DB, "bound": whole.upper} | counts
+
+
+def ranked_bound(link: Link, tail: str) -> Any:
+    return cc.undetected_bound(link, snr_db=RANKED_AT_DB, tail=tail, max_distance=COUNTED_TO)
+
+
+def crc_text(link: Link) -> str:
+    return f"full:0x{link.crc.full:X}" if link.crc else ""
+
+
+def bound() -> Rows:
+    """The published code's union bound. Each point takes its own sum over the 4,096 checks."""
+    counted = cc.undetected_bound(PUBLISHED, ebn0_db=3, max_distance=COUNTED_TO)
+    for ebn0_db in (1.5, 2.25, 3, 3.5, 3.9, 4.25):
+        yield {"ebn0_db": ebn0_db, "upper": counted.at(ebn0_db, tail="crc").upper}
+
+
+def lists() -> Rows:
+    runs = list_runs(PUBLISHED, [1.5, 2, 2.5, 3, 3.25, 3.5], frames=6_000_000, seed=1)
+    yield from runs.to_dict("records")
+
+
+def gaps() -> Rows:
+    """Where the union bound of a (128,64) code is 1e-6, for evenly spread puncturing."""
+    grid = np.arange(3.5, 9, 0.1)
+    for generators, degree in itertools.product(GENERATORS, range(0, 13, 4)):
+        link = fitted(ConvCode(generators, termination="tail-biting"), degree, 128, 64)
+        if degree:
+            link = cc.design_crc(link, snr_db=4.5, kind="union", runners_up=0, workers=1).link
+        # The inner code's remainder over 2^m shows where to take the CRC's own.
+        rough = cc.undetected_bound(link, ebn0_db=grid, max_distance=link.code.memory + 10)
+        near = needed_db(grid, rough.counted + rough.tail / 2**degree, 1e-6) + np.array([-0.1, 0.1])
+        ebn0_db = needed_db(near, rough.at(near, tail="crc").upper, 1e-6)
+        names = {"code": generators, "memory": link.code.memory, "degree": degree}
+        yield names | {"crc": crc_text(link), "dmin": rough.spectrum.dmin, "ebn0_db": ebn0_db}
+
+
+if __name__ == "__main__":
+    print_run(bound, lists, gaps, contest)
