@@ -75,8 +75,8 @@ def on_dask(workers: int) -> Timed:
 
     _warm()
     options: dict[str, Any] = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    cluster: Any = LocalCluster(n_workers=workers, threads_per_worker=1, **options)  # type: ignore[no-untyped-call]
-    client: Any = Client(cluster)  # type: ignore[no-untyped-call]
+    cluster: Any = LocalCluster(n_workers=workers, threads_per_worker=1, **options)
+    client: Any = Client(cluster)
     with cluster, client:
         client.run(_warm)
         start = seconds()

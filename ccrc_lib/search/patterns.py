@@ -67,7 +67,7 @@ def listed_codewords(link: Link, depth: int, part: float = 1.0) -> Floats:
     if not hardly_slides(frame) or frame.checks > _MOST_CHECKS or nodes > _MOST_NODES:
         return np.zeros(0)
     within = inner_spectrum(link, depth, as_channel(0)).counts[: depth + 1].cumsum()
-    return within[part * within <= _MOST_CODEWORDS]
+    return np.asarray(within[part * within <= _MOST_CODEWORDS])
 
 
 def light_patterns(link: Link, prices: Prices) -> list[Patterns]:

@@ -5,6 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from ccrc_lib.counting.parts import lightest_event
 from ccrc_lib.model.code import ConvCode, as_code
 from ccrc_lib.model.crc import CRC
@@ -14,19 +16,22 @@ from ccrc_lib.rates.bounds import KINDS, UndetectedBound, bound_by, greatest_use
 from ccrc_lib.runtime.budget import Budget
 from ccrc_lib.runtime.display import Displayed
 from ccrc_lib.runtime.errors import InputError, one_of, positive_number, whole_number
+from ccrc_lib.runtime.jit import Array
 from ccrc_lib.runtime.progress import progress
 from ccrc_lib.runtime.workers import worker_count
 from ccrc_lib.search.candidates import Candidates
-from ccrc_lib.search.cost import require_affordable
+from ccrc_lib.search.cost import inner_to, require_affordable
 from ccrc_lib.search.depth import first_depth
 from ccrc_lib.search.design import best_design, ranking_channel
 from ccrc_lib.search.problem import Problem, as_problem, with_degree
-from ccrc_lib.search.proof import bound_within, log_lucky_remainder
-from ccrc_lib.search.ranking import ByBound, ByCounts
+from ccrc_lib.search.proof import bound_within, log_gap, log_heavy, log_lucky_remainder
+from ccrc_lib.search.ranking import ByBound, ByCounts, Score
 from ccrc_lib.search.result import Design
 from ccrc_lib.search.scan import Scanner
+from ccrc_lib.search.screen import plan_screen
 
-_MOST_RIVALS = 12
+_MOST_RIVALS, _DEEPER_LOOKS = 12, 3
+_MANY_PATTERNS, _UNAVOIDABLE = 50, 0.35
 
 
 @dataclass(frozen=True)
@@ -129,13 +134,44 @@ def _hopeless(problem: Problem, target: float) -> str | None:
     return f"the bound's tail beyond distance {deepest} is above that by itself"
 
 
+def _log_unavoidable(problem: Problem) -> float:
+    """A part of the remainder that no CRC escapes, where so many patterns pass that luck evens out.
+
+    It is an estimate, and only saves hopeless work.
+    """
+    link, depth = problem.typical.link, problem.bound.depth
+    counts = inner_to(link, depth + 2, problem.bound.channel).counts[depth + 1 : depth + 3]
+    if link.covered or counts.sum() / link.stages < _MANY_PATTERNS * 2.0**link.frame.checks:
+        return -math.inf
+    return log_heavy(problem, depth) + math.log(_UNAVOIDABLE / 2**link.frame.checks)
+
+
+def _within_reach(problem: Problem, scanner: Scanner, log_target: float) -> tuple[Problem, Array]:
+    """The candidates that may meet the target, and the problem at the depth that shows it."""
+    first, settles = first_depth(problem, problem.bound, log_target)
+    step, koopmans = 2 * problem.link.frame.stretch, np.zeros(0, np.uint64)
+    for depth in range(first, first + (1 if settles else _DEEPER_LOOKS * step + 1), step):
+        deeper = replace(problem, ranking=replace(problem.bound, depth=depth))
+        if len(koopmans) * deeper.typical.cost(depth).seconds > _patience(problem).seconds:
+            break
+        problem, room = deeper, log_gap(_log_unavoidable(deeper), log_target)
+        if room == -math.inf:
+            return problem, koopmans[:0]
+        if depth == first:
+            koopmans = scanner.under(problem, room)
+        else:
+            koopmans, shares = plan_screen(problem, problem.bound.prices(Score(0, room)))(koopmans)
+            koopmans = koopmans[np.argsort(shares, kind="stable")]
+        if not len(koopmans):
+            break
+    return problem, koopmans
+
+
 def _meeting(problem: Problem, scanner: Scanner, target: float) -> ShortestCRC | str:
     """A CRC of this degree that meets the target, or the reason that there is none."""
     ranking, log_target = problem.bound, math.log(target)
     require_affordable(replace(problem, ranking=ByCounts()))
-    depth, _ = first_depth(problem, ranking, log_target)
-    problem = replace(problem, ranking=replace(ranking, depth=depth))
-    koopmans = scanner.under(problem, log_target)
+    problem, koopmans = _within_reach(problem, scanner, log_target)
     if not len(koopmans):
         floor = problem.min_hamming_distance
         return "each has a bound above that" + (" or too low a Hamming distance" if floor else "")
