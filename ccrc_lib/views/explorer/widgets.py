@@ -16,7 +16,7 @@ from ccrc_lib.views.explorer.session import Session
 from ccrc_lib.views.explorer.settings import FORM, OPENING, UNITS, Settings, presets
 
 _TERMINATIONS = [("zero, unless named", ""), ("zero", "zero"), ("tail-biting", "tail-biting")]
-_RANKINGS = [("spectrum (the paper's)", "spectrum"), ("product bound at this SNR", "product")]
+_RANKINGS = [("spectrum (the paper's)", "spectrum"), ("product bound", "product")]
 _PANELS = {"verdict": panels.verdict, "crcs": panels.crcs, "curves": panels.curves}
 _FOLDED_PANELS = {"details": panels.details, "spectra": panels.spectra, "python": panels.python}
 _FOLDED_CONTROLS = ("feedback", "decisions", "fading", "ranking", "target", "file")
