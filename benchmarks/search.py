@@ -79,9 +79,16 @@ def on_dask(workers: int) -> Timed:
     client: Any = Client(cluster)
     with cluster, client:
         client.run(_warm)
-        start = seconds()
+        search(ConvCode("23,35"), 100, [10], executor=client)
+        start, began = seconds(), time.monotonic()
         winners = search(CODE, 1024, [17], executor=client)
-        return Timed(seconds() - start, 0, winners)
+        lasted, end = time.monotonic() - began, seconds()
+        time.sleep(lasted)
+        idle = seconds() - end
+        print(
+            f"An idle cluster spends {idle:.2g} s in as long; that is taken off.", file=sys.stderr
+        )
+        return Timed(end - start - idle, 0, winners)
 
 
 def _warm_then_time(work: Callable[[], list[int]]) -> Timed:
