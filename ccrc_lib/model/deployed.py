@@ -94,10 +94,8 @@ def deployed_link(
     """
     name = _known_name(name)
     facts = _entries()[name]
-    k, check = (
-        _length(name, k),
-        _masked(name, CRC(facts["crc"] if crc is None else crc, init=init), mask),
-    )
+    k = _length(name, k)
+    check = _masked(name, CRC(facts["crc"] if crc is None else crc, init=init), mask)
     puncture = facts.get("lengths", {}).get(str(k), facts.get("puncture"))
     code = ConvCode(**facts["code"], puncture=puncture and _expanded(puncture).replace(" ", ""))
     layout: dict[str, Any] = {

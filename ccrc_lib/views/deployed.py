@@ -1,28 +1,104 @@
-"""Tables and a chart for the audit of deployed links."""
+"""The audit of deployed links: one row of it, the stored whole, and its tables and charts."""
 
+import io
 from collections.abc import Iterable
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from ccrc_lib.model.deployed import DeployedSystem
+from ccrc_lib.counting.spectrum import undetected_spectrum
+from ccrc_lib.model.deployed import DeployedSystem, deployed_link, deployed_systems
+from ccrc_lib.model.link import Link
+from ccrc_lib.search.design import design_crc
+from ccrc_lib.simulation.undetected import undetected_rate
 from ccrc_lib.views.plots import Plot
-from ccrc_lib.views.style import BLUE, literal, new_figure
+from ccrc_lib.views.style import BLUE, GREY, literal, new_figure, series
+from ccrc_lib.views.tables import read_stored
+
+_SECONDS = 30  # A small budget keeps each search shallow, at the price of some proofs.
+
+
+def audited_links() -> dict[str, Link]:
+    """Each system's frame; a rate-matched one in its usual size, and PDCCH in two."""
+    return {
+        system.name + f", {size} bits" * bool(size): deployed_link(system.name, sent_bits=size)
+        for system in deployed_systems(layouts=True)
+        for size in system.usual_sent_bits[: 1 + system.variable] or [None]
+    }
+
+
+def audit_row(link: Link, frame_error_rate: float, sample: int | None = None) -> dict[str, Any]:
+    """The link's own CRC and, up to degree 16, the first of all polynomials or of a `sample`."""
+    row = {"frame_error_rate": frame_error_rate, "degree": link.m} | _judged(link, frame_error_rate)
+    if link.m > 16:
+        return row
+    search: dict[str, Any] = {"candidates": sample, "runners_up": 0, "budget": _SECONDS}
+    design = design_crc(link, frame_error_rate=frame_error_rate, workers=1, **search)
+    new = _judged(design.link, frame_error_rate)
+    row |= {f"new_{name}": value for name, value in new.items() if name != "snr_db"}
+    return row | {name: getattr(design, name) for name in ("examined", "exhaustive", "proven")}
+
+
+def _judged(link: Link, frame_error_rate: float) -> dict[str, Any]:
+    rate = undetected_rate(link, frame_error_rate=frame_error_rate)
+    spectrum = rate.bound.spectrum if rate.bound.spectrum.dmin else undetected_spectrum(link)
+    assert link.crc and spectrum.dmin
+    facts = {"snr_db": rate.snr_db, "crc": f"0x{link.crc.full:X}", "dmin": spectrum.dmin}
+    facts |= {"count": spectrum.counts[spectrum.dmin], "rate": rate.value}
+    return facts | {"low": rate.low, "high": rate.high, "upper": rate.upper}
+
+
+def stored_audit() -> tuple[pd.DataFrame, pd.DataFrame]:
+    """What `python -m benchmarks.audit` printed: every row, and the rows with a search."""
+    audit = read_stored(__package__, "deployed_audit.csv")
+    swaps = audit[audit["new_crc"] != ""]
+    # Read again without the blanks, which made text of their columns.
+    return audit, pd.read_csv(io.StringIO(swaps.to_csv(index=False)))
+
+
+def audit_figure(audit: pd.DataFrame) -> Plot:
+    """Each frame's gain at each frame error rate, with the ratios of the intervals' far ends."""
+    table = audit[["frame", "frame_error_rate", "exhaustive"]].assign(
+        gain=audit["rate"] / audit["new_rate"],
+        least=audit["low"] / audit["new_high"],
+        most=audit["high"] / audit["new_low"],
+    )
+    order = table.groupby("frame")["gain"].last().sort_values(kind="stable").index
+    figure, ax = new_figure(size=(7, 1.3 + 0.24 * len(order)))
+    for index, (rate, rows) in enumerate(table.groupby("frame_error_rate", sort=False)):
+        reach = np.abs(rows[["least", "most"]].to_numpy().T - rows["gain"].to_numpy())
+        heights = order.get_indexer(pd.Index(rows["frame"])) + 0.15 - 0.3 * index
+        look = series(index) | {"linestyle": "none", "markersize": 4, "elinewidth": 1}
+        ax.errorbar(rows["gain"], heights, xerr=reach, label=f"frame error rate {rate:g}", **look)
+    sampled = set(table.loc[~table["exhaustive"], "frame"])
+    names = [literal(name) + " (sample)" * (name in sampled) for name in order]
+    ax.set_yticks(range(len(order)), names, size="small")
+    ax.axvline(1, color=GREY, linewidth=1)
+    ax.set(xscale="log", xlabel="Undetected error rate, deployed CRC over new CRC")
+    ax.set_ylim(-0.7, len(order) - 0.3)
+    figure.legend(loc="outside upper center", ncols=2)
+    return Plot(figure, table)
 
 
 def models_table(systems: Iterable[DeployedSystem]) -> pd.DataFrame:
-    """How each system that fits is modelled, and what that leaves out."""
+    """How each system is modelled, and what that leaves out."""
     rows = [
         {
             "system": system.name,
-            "code": str(link.code),
-            "k": f"{link.k}{'*' * system.variable}",
-            "sent bits": link.sent_bits,
+            "code": _code_text(system.link),
+            "k": f"{system.link.k}{'*' * system.variable}",
+            "sent bits": system.link.sent_bits,
             "the model leaves out": system.leaves_out,
         }
         for system in systems
-        if (link := system.link)
     ]
     return pd.DataFrame(rows)
+
+
+def _code_text(link: Link) -> str:
+    punctured = ", punctured" if link.code.puncture else ""
+    return f"{link.code.replace(puncture=None)}{punctured}"
 
 
 def notes_table(systems: Iterable[DeployedSystem], *notes: str) -> pd.DataFrame:
