@@ -104,3 +104,11 @@ def test_checked_values(full, depth, bounds):
     assert credited.share[:3] * 2**link.m == pytest.approx(1, rel=0.03)
     assert credited.channel == as_channel(snr_db)
     assert credited != bound
+
+
+def test_chords_cover_a_scale_that_bulges_between_their_ends():
+    link = cc.Link("13,15", "x^5+x^2+1", 30)
+    log_w, log_c = np.linspace(-2, -1.99, 5), np.array([-2, -1, -2, -1.5, -2])
+    exact = [credit._passing_sum(link, w, c, 5) for w, c in zip(log_w, log_c, strict=True)]
+    chords = credit._by_chords(link, {}, 0, log_w, log_c, 5, seconds=0).log_remainder
+    assert np.all(chords >= np.log(exact))

@@ -8,9 +8,11 @@ from scipy.stats import chisquare
 
 import ccrc_lib as cc
 import plain
+from ccrc_lib.model import gf2
 from ccrc_lib.model.channel import as_channel
 from ccrc_lib.simulation import heavy
 from ccrc_lib.simulation.rates import clopper_pearson
+from ccrc_lib.simulation.share import Shares
 
 CHANNELS = {"soft": {}, "hard": {"decisions": "hard"}, "rayleigh": {"fading": "rayleigh"}}
 with (Path(__file__).parents[1] / "data" / "true_rates.csv").open(encoding="utf-8") as file:
@@ -119,3 +121,41 @@ def test_a_long_crc_on_a_short_frame_is_covered(snr_db):
 def test_a_point_that_is_none_is_refused(point):
     with pytest.raises(cc.InputError, match="frame_error_rate"):
         cc.undetected_rate(cc.Link("7,5", "x+1", 10), **point)
+
+
+def shares_of(code, crc, k, depth):
+    return Shares(cc.undetected_spectrum(cc.Link(code, crc, k), depth))
+
+
+def heavy_errors(shares, snr_db, frames):
+    rng = np.random.default_rng(0)
+    trials = heavy.HeavyErrors(shares.link, as_channel(snr_db), shares.depth, rng)
+    trials.hits(frames)
+    return trials.found
+
+
+def test_the_share_of_a_sound_crc_is_the_law_with_some_doubt():
+    shares = shares_of("23,33", "x^8+x^2+x+1", 200, 16)
+    value, low, high = shares.among(heavy_errors(shares, 1, 1000), np.nan, True)
+    assert value == 2**-8
+    assert 1.15 < value / low < 1.3 and 1.15 < high / value < 2
+
+
+def test_the_share_sees_a_factor_of_the_feedback_without_the_passes():
+    crc = cc.CRC.from_full(gf2.multiply(0b1011, 0x200005))
+    shares = shares_of(cc.ConvCode("13,15", feedback="13"), crc, 200, 16)
+    # Only errors that reach the frame's end escape the factor x^3 + x + 1.
+    assert 6 * 2**-24 < shares._by_samples(heavy_errors(shares, 1, 1000)).value < 8 * 2**-24
+
+
+def test_the_share_allows_for_a_short_period():
+    shares = shares_of("7,5", "x^32+1", 200, 12)
+    assert shares.among(heavy_errors(shares, 1, 500), np.nan, True).high > 1e4 * 2**-32
+
+
+def test_the_share_of_a_long_crc_allows_for_luck_either_way():
+    shares, channel = shares_of("133,171", "CRC-32/ISO-HDLC", 100, 24), as_channel(6)
+    assert shares.among(heavy_errors(shares, 6, 300), np.nan, False).low < 1e-2 * 2**-32
+    # Some single event of distance 50 or less is sure to pass, in nearly every place.
+    assert 100 * cc.pairwise_error(50, 6) < shares.stray(channel, np.nan) < cc.pairwise_error(24, 6)
+    assert shares.stray(channel, 2**-32) == 0
