@@ -9,6 +9,7 @@ from typing import Any
 import ccrc_lib as cc
 from benchmarks.second_count import second_count
 from benchmarks.stored import Rows, print_run
+from ccrc_lib.counting.hamming import hamming_distances
 from ccrc_lib.model import gf2
 from ccrc_lib.model.crc import CRC
 from ccrc_lib.model.link import Link
@@ -74,14 +75,6 @@ def degree_32() -> Rows:
         yield row(name, best.examined, best.crc, best.dmin, best.count)
 
 
-def longer() -> Rows:
-    """A larger sample, under another seed."""
-    best = cc.design_crc(
-        CODE, K, DEGREE, candidates=20_000, seed=1, runners_up=0, workers=1, budget=1e4
-    )
-    yield row("longer sample", best.examined, best.crc, best.dmin, best.count)
-
-
 def family_rows(links: dict[str, Link], deployed: str, floor: int, **options: Any) -> Rows:
     """Every loss is against the member's own best with no floor, so that the rows compare."""
     options |= {"frame_error_rate": 1e-2, "degree": CRC(deployed).degree, "workers": 1}
@@ -93,23 +86,26 @@ def family_rows(links: dict[str, Link], deployed: str, floor: int, **options: An
 
 
 def wifi() -> Rows:
-    """An acknowledgement and a full frame, at each code rate. Octets omit the FCS."""
+    """Each code rate, on frames from an acknowledgement up. The octets leave out the check."""
+    sizes = ("1/2", 10), ("1/2", 100), ("2/3", 100), ("3/4", 28), ("5/6", 10)
     links = {
         f"rate {rate}, {octets} octets": Link(cc.ConvCode("802.11", rate), None, 8 * octets)
-        for rate in ("1/2", "2/3", "3/4", "5/6")
-        for octets in (10, 1500)
+        for rate, octets in sizes
     }
-    known = [CRC(name) for name in cc.crc_names(DEGREE)] + [CRC("koopman:0xBA0DC66B")]
-    sample = map(CRC.from_koopman, Candidates(DEGREE, 30).koopmans(range(30)).tolist())
-    return family_rows(links, "CRC-32/ISO-HDLC", 6, candidates=[*known, *sample], budget=100)
+    known = ["CRC-32/ISO-HDLC", "CRC-32/ISCSI", "koopman:0xBA0DC66B"]
+    sample = map(CRC.from_koopman, Candidates(DEGREE, 7).koopmans(range(7)).tolist())
+    return family_rows(links, known[0], 6, candidates=[*known, *sample], budget=60)
 
 
 def pdcch() -> Rows:
     """Four payload sizes from 13 to 43 bits, over all four aggregation levels."""
     sizes = (13, 576), (27, 72), (31, 288), (43, 144)
     links = {f"{k} bits in {e}": cc.deployed_link("LTE PDCCH", k=k, sent_bits=e) for k, e in sizes}
-    return family_rows(links, "CRC-16/XMODEM", 6)
+    shuffled = Candidates(16, 1 << 15).koopmans(range(1 << 15))
+    distant = shuffled[hamming_distances(shuffled, 43, 6) == 6]
+    sample = map(CRC.from_koopman, [*shuffled[:300].tolist(), *distant[:100].tolist()])
+    return family_rows(links, "CRC-16/XMODEM", 6, candidates=["CRC-16/XMODEM", *sample], budget=50)
 
 
 if __name__ == "__main__":
-    print_run(wifi, pdcch, degree_32, longer)
+    print_run(wifi, pdcch, degree_32)

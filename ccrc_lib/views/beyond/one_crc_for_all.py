@@ -13,7 +13,7 @@ from ccrc_lib.views.tables import read_stored
 
 
 def stored(name: str) -> pd.DataFrame:
-    """What `python -m benchmarks.standards NAME` printed: wifi, pdcch, degree_32 or longer."""
+    """What `python -m benchmarks.standards NAME` printed: wifi, pdcch or degree_32."""
     return read_stored(__package__, f"standards_{name}.csv")
 
 
