@@ -27,7 +27,8 @@ def whole_curve(rate: UndetectedRate, simulated: Sequence[Measurement]) -> Plot:
     columns = ["snr_db", "undetected_rate", "undetected_rate_low", "undetected_rate_high"]
     if len(points):
         look = {"color": BLACK, "markerfacecolor": "white"}
-        draw_measured(ax, *points[columns].to_numpy().T, "plain simulation", **look)
+        x, value, low, high = points[columns].to_numpy().T
+        draw_measured(ax, x, value, low, high, "plain simulation", **look)
     rate_axes(ax)
     ax.set_ylim(top=3)
     ax.legend(loc="lower left")
