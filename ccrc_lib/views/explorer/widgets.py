@@ -42,7 +42,10 @@ class Explorer:
         }
         self.status = w.HTML().add_class("ccrc-status")
         self.bar = w.FloatProgress(max=1, layout={"width": "140px", "flex": "none"})
-        self.folds = {name: w.Accordion().add_class(f"ccrc-{name}") for name in ("more", "detail")}
+        self.folds = {
+            name: w.Accordion(selected_index=None).add_class(f"ccrc-{name}")
+            for name in ("more", "detail")
+        }
         self.widget = self._layout()
         if scroll:
             self.widget.children += (w.HTML(panels.SCROLL_HERE, layout={"display": "none"}),)
@@ -77,8 +80,8 @@ class Explorer:
         more, detail = self.folds.values()
         more.children = [w.VBox([*rows(_FOLDED_CONTROLS), w.HBox([save, load])])]
         detail.children = [w.VBox([self.panels[name] for name in _FOLDED_PANELS])]
-        more.titles = ["Channel, ranking, saving"]
-        detail.titles = ["Details: gain in dB and bits, notations, spectra, Python"]
+        more.set_title(0, "Channel, ranking, saving")
+        detail.set_title(0, "Details: gain in dB and bits, notations, spectra, Python")
         shown = rows(name for name in self.controls if name not in _FOLDED_CONTROLS)
         form = w.VBox([*shown, more], layout={"flex": "0 0 310px"})
         work = w.HBox([measure, cancel, self.bar, self.status])
