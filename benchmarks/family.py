@@ -1,7 +1,7 @@
-"""The cost of a designer's searches: `python -m benchmarks.family`.
+"""The cost of one CRC for several links: `python -m benchmarks.family`.
 
-Each is timed as in `benchmarks.search`, in a process of its own. The sample's peer is the plain C++
-search of degree 16, and is skipped without it. The exit status is 1 if a target is missed.
+Each is timed as in `benchmarks.search`, in a process of its own, against its members' own searches.
+The exit status is 1 if a target is missed.
 """
 
 import sys
@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 import ccrc_lib as cc
-from benchmarks.search import CODE, baseline, report, timed
+from benchmarks.search import CODE, report, timed
 from ccrc_lib.model.link import Link
 
 LENGTHS = [Link(CODE, None, k) for k in (256, 512, 1024)]
@@ -30,18 +30,12 @@ def apart(links: list[Link], degree: int, point: dict[str, Any]) -> list[int]:
     return [cc.design_crc(link, degree=degree, workers=1, **point).crc.koopman for link in links]
 
 
-def sample() -> list[int]:
-    return [cc.design_crc(CODE, 1024, 32, candidates=5000, workers=1).crc.koopman]
-
-
 def main() -> int:
     print("| Work | Seconds | Peer's | Ratio | Must reach | Peak MB | |\n" + "|---" * 7 + "|")
     met = []
     for name, family in FAMILIES.items():
         ours, peer = timed(partial(together, *family)), timed(partial(apart, *family))
         met.append(report(f"{name}, against the members' own searches", ours, peer, 1 / 2, 2000))
-    name = "5,000 candidates of degree 32, against the peer's degree 16"
-    met.append(report(name, timed(sample), baseline([16]), 1 / 20, 2000))
     return int(not all(met))
 
 

@@ -1,11 +1,10 @@
 """Rule out candidates by lower bounds on their price, cheapest test first.
 
 A sieve comes first: sums of rows in a short frame, listed patterns where errors hardly slide, and
-pairs of events elsewhere. Then a ladder of
-exclusion passes, each about three times the work of the one before, on half-paths that all
-candidates share: for single events while those are far cheaper, and then for any number.
-Only a real undetectable codeword ever counts against a candidate, so the screen
-may let a loser through but never stops a winner.
+pairs of events elsewhere. Then a ladder of exclusion passes, each about three times the work of the
+one before, on half-paths that all candidates share: for single events while those are far cheaper,
+and then for any number. Only a real undetectable codeword ever counts against a candidate, so the
+screen may let a loser through but never stops a winner.
 """
 
 import threading
