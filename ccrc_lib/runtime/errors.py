@@ -19,14 +19,14 @@ class CatastrophicCodeError(InputError):
 
 
 def quoted(value: object) -> str:
-    """`repr(value)`, short enough for a message."""
+    """`repr(value)`, short enough for a message. Its end stays, since a path ends in its name."""
     if isinstance(value, int) and value.bit_length() > 256:
         return f"a {value.bit_length()}-bit number"
     try:
         text = repr(value)
     except ValueError:  # It holds an integer too long for Python to print.
         text = f"a {type(value).__name__}"
-    return text if len(text) <= 80 else text[:77] + "..."
+    return text if len(text) <= 80 else f"{text[:37]}...{text[-40:]}"
 
 
 def whole_number(value: object, name: str, low: int = 0, high: int | None = None) -> int:

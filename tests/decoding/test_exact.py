@@ -55,7 +55,8 @@ def test_cycle_bounds_are_below_each_cycle_and_near_it(seed):
     bounds = exact.cycle_bounds(code.trellis, llr.reshape(10, 13, 2))
     bounds = bounds.reshape(*least.shape, -1).min(axis=2)
     assert np.all(bounds <= least)
-    assert np.median(bounds / least) > 1 - code.memory / 13  # Each half must outlast the memory.
+    # Each half must outlast the memory.
+    assert np.median(bounds[least != 0] / least[least != 0]) > 1 - code.memory / 13
 
 
 @pytest.mark.parametrize("generators", ["7,5", "133,171", "557,663,711"])

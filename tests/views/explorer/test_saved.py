@@ -69,6 +69,11 @@ def test_any_damage_gives_settings_or_an_input_error(tmp_path, name, data):
         assert Settings(**json.loads(json.dumps(settings.form()))) == settings
 
 
+def test_an_error_names_the_file_at_the_end_of_a_long_path(tmp_path):
+    with pytest.raises(cc.InputError, match=r"lost\.json"):
+        load_design(tmp_path / ("folder" * 20) / "lost.json")
+
+
 def test_saving_reads_back_and_never_replaces_another_file(tmp_path):
     settings = Settings("7₈, 5₈", k=10, degree=3)
     contest, path = hold_contest(settings), tmp_path / "my designs" / "design.json"
