@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ccrc_lib.counting.methods import METHODS_THAT_SEE_EVENTS, Counting, allowed_methods
+from ccrc_lib.counting.spectrum import spectrum_to
 from ccrc_lib.model.link import Link, require_link
-from ccrc_lib.rates.bounds import KINDS, REMAINDERS, UndetectedBound, bound_by, shaped
+from ccrc_lib.rates.bounds import KINDS, REMAINDERS, UndetectedBound, bound_by, evaluate, shaped
 from ccrc_lib.rates.credit import affordable_checks
 from ccrc_lib.runtime.budget import Budget, as_budget
 from ccrc_lib.runtime.display import Displayed
@@ -121,8 +122,14 @@ def undetected_rate(
     point = snr_db, ebn0_db, frame_error_rate
     channel, shape = operating_channel(link, *point, modulation, decisions, fading)
     # Where the CRC's remainder is exact, further distances would only trim `upper`.
-    patience = 1 / 3 if affordable_checks(link, counting.budget) == link.frame.checks else 1
-    bound = bound_by(counting, channel, "product", None, "crc", patience)
+    exact = affordable_checks(link, counting.budget) == link.frame.checks
+    bound = bound_by(counting, channel, "product", None, "crc", 1 / 3 if exact else 1)
+    if not exact and bound.spectrum.dmin is None:
+        # The first codeword may decide the rate, so a last look for it gets all the memory.
+        roomy = replace(counting.budget.for_refinement(), megabytes=counting.budget.megabytes)
+        depth = roomy.largest(counting.cost, bound.max_distance, bound.max_distance + 2)
+        if depth > bound.max_distance and (deeper := spectrum_to(counting, depth)).dmin:
+            bound = evaluate(deeper, channel, "product", "crc")
     frames = frame_error_rates(link, channel) if frame_error_rate is None else frame_error_rate
     frames = np.ravel(frames).astype(float)
     columns = *np.transpose(true_rates(counting, bound, frames, seed)), bound.upper, bound.snr_db

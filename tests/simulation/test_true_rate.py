@@ -134,6 +134,14 @@ def heavy_errors(shares, snr_db, frames):
     return trials.found
 
 
+def test_a_first_codeword_just_past_the_usual_depth_is_found():
+    link = cc.deployed_link("Galileo I/NAV")
+    rate = cc.undetected_rate(link, snr_db=4.6)
+    lightest = cc.estimate_undetected(link, snr_db=4.6, max_distance=26, frames=2000, seed=1)
+    assert rate.bound.spectrum.counts[26] == 444
+    assert lightest.low < rate.value < rate.high < 2.5 * rate.low < 2.5 * rate.bound.counted
+
+
 def test_the_share_of_a_sound_crc_is_the_law_with_some_doubt():
     shares = shares_of("23,33", "x^8+x^2+x+1", 200, 16)
     value, low, high = shares.among(heavy_errors(shares, 1, 1000), np.nan, True)
