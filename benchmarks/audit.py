@@ -14,7 +14,7 @@ FRAME_ERROR_RATES = 1e-2, 1e-4
 # Trying every polynomial is slow for these frames.
 SAMPLED = ["LTE PDCCH, 72 bits", "LTE PDCCH, 144 bits", "M17 link setup frame", "UMTS BCH"]
 SAMPLED += ["GPRS CS-2", "GPRS CS-3", "DAB FIB"]
-SAMPLE = 10
+SAMPLE = 500
 
 _OF_A_CRC = "crc", "dmin", "count", "rate", "low", "high", "upper"
 _COLUMNS = ["frame", "frame_error_rate", "snr_db", "degree", *_OF_A_CRC]
