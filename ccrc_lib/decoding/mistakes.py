@@ -26,7 +26,7 @@ def warn_if_unsigned(rows: Array, nearest: Nearest | None) -> bool:
     values may be just 0 and 1. What differs is where the low values lie. Erasures and noise know
     nothing of the code, whereas in bits and levels the low and high values spell out a codeword.
     """
-    if not rows.size or rows.flat[:64].min() < 0 or not rows.min() >= 0:
+    if not rows.size or min(rows[0, :16].tolist()) < 0 or not rows.min() >= 0:
         return False
     varied = rows[rows.min(axis=1) < rows.max(axis=1)]
     distinct = {row.tobytes(): row for row in varied[: 1 + SAMPLE // rows.shape[1]]}

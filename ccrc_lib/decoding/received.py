@@ -134,7 +134,7 @@ def tamed(llr: Array) -> tuple[Floats, bool]:
     Also whether any row needed it.
     """
     rows = llr.astype(np.float64, order="C")
-    for row in (extreme := _extreme_rows(rows)):
+    for row in (extreme := _extreme_rows(rows).tolist()):
         refuse_nan(rows[row])
         sizes, which, counts = np.unique(abs(rows[row]), return_inverse=True, return_counts=True)
         rows[row] = np.copysign(_close_gaps(sizes, counts)[which], rows[row])

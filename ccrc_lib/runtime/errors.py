@@ -31,7 +31,7 @@ def quoted(value: object) -> str:
 
 def whole_number(value: object, name: str, low: int = 0, high: int | None = None) -> int:
     """`value` as an int in [low, high]. Whole floats such as 1e6 pass; booleans do not."""
-    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+    if isinstance(value, (int, numbers.Integral)) and not isinstance(value, bool):  # int is quicker
         number = int(value)
     elif isinstance(value, float) and value.is_integer():
         number = int(float(value))
