@@ -1,5 +1,5 @@
 # conda env create -f environment.yml && conda activate ccrc
-# A test keeps this list equal to pyproject.toml's. It has not been solved with conda.
+# A test keeps this list equal to pyproject.toml's.
 # Binder reads the version of Python only after a plain "=".
 name: ccrc
 channels:
