@@ -1,6 +1,6 @@
 """The long searches behind one_crc_for_all: `python -m benchmarks.standards NAME`.
 
-Each prints the CSV that is stored as ccrc_lib/views/beyond/standards_NAME.csv, in a few minutes.
+Each prints the CSV stored as ccrc_lib/views/beyond/standards_NAME.csv, in up to half an hour.
 """
 
 from functools import cache
@@ -93,7 +93,7 @@ def wifi() -> Rows:
         for rate, octets in sizes
     }
     known = ["CRC-32/ISO-HDLC", "CRC-32/ISCSI", "koopman:0xBA0DC66B"]
-    sample = map(CRC.from_koopman, Candidates(DEGREE, 7).koopmans(range(7)).tolist())
+    sample = map(CRC.from_koopman, Candidates(DEGREE, 97).koopmans(range(97)).tolist())
     return family_rows(links, known[0], 6, candidates=[*known, *sample], budget=60)
 
 
