@@ -1,6 +1,7 @@
 """Section IV step by step, and the paper's rule for a CRC that is good over several lengths."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,9 +17,10 @@ from ccrc_lib.runtime.progress import progress
 from ccrc_lib.search.design import design_crc
 from ccrc_lib.search.problem import Problem, as_problem
 from ccrc_lib.search.ranking import Prices
-from ccrc_lib.search.screen import plan_screen
+from ccrc_lib.search.screen import Ladder, plan_screen
 
 _CANDIDATES_AT_ONCE = 1 << 12
+_MOST_ROWS_SUMMED_IN_FULL = 16
 
 
 class Round(NamedTuple):
@@ -96,6 +98,9 @@ def _detecting_all(problem: Problem, koopmans: Array, depth: int) -> Array:
         return koopmans
     prices = Prices(depth, np.full(depth + 1, np.inf), np.zeros(depth + 1), 0)
     screen, left = plan_screen(problem, prices), []
+    if screen.images and screen.images.k <= _MOST_ROWS_SUMMED_IN_FULL:
+        # Here most candidates survive, and all the sums cost less than a call to count each.
+        screen = replace(screen, ladder=Ladder(screen.images.k, [], complete=True))
     with progress(f"Thinning at distance {depth}", len(koopmans)) as advance:
         for chunk in np.array_split(koopmans, 1 + len(koopmans) // _CANDIDATES_AT_ONCE):
             left += screen(chunk)[0].tolist()
