@@ -96,6 +96,7 @@ def estimated_rate(problem: Problem, koopman: int) -> UndetectedRate:
     return undetected_rate(
         problem.link_for(koopman),
         snr_db=channel.snr_db[0],
+        modulation=channel.modulation,
         decisions=channel.decisions,
         fading=channel.fading,
         seed=problem.seed,

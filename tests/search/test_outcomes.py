@@ -123,6 +123,17 @@ def test_bpsk_is_qpsk_three_decibels_lower():
     assert (bpsk.crc, bpsk.product) == (qpsk.crc, pytest.approx(qpsk.product))
 
 
+def test_a_search_estimates_its_rates_with_its_own_modulation():
+    links = [cc.Link("7,5", "x^4+x+1", k) for k in (20, 30)]
+    rates = {}
+    for modulation in ("bpsk", "qpsk"):
+        point = {"ebn0_db": 6, "modulation": modulation}
+        winner = cc.design_crc(links[0], decisions="hard", **point).rate
+        member, _ = cc.design_family(links, **point).rates_of("x^4+x+1")
+        rates[modulation] = winner.value, member.value
+    assert rates["bpsk"] == pytest.approx(rates["qpsk"], rel=0.25)
+
+
 def test_a_refusal_prices_the_ranking_and_advises_what_fits():
     search = {"code": "23,35", "k": 100, "degree": 22, "budget": 2}
     advice = {}
