@@ -27,7 +27,7 @@ from ccrc_lib.spectrum.codewords import Shape
 from ccrc_lib.spectrum.counter import CodewordCounter
 from ccrc_lib.spectrum.events import as_distance
 from ccrc_lib.spectrum.parts import lightest_event
-from ccrc_lib.spectrum.undetected import UndetectedSpectrum, next_depth, spectrum_to
+from ccrc_lib.spectrum.undetected import UndetectedSpectrum, spectrum_to
 
 KINDS = ("union", "product")
 TAILS = ("inner", "crc")
@@ -219,5 +219,5 @@ def _deepen(
         if enough[depth]:
             break
         limit = depth + int(np.argmax(enough[depth:]))
-        spectrum = spectrum_to(counter, next_depth(counter, depth, limit))
+        spectrum = spectrum_to(counter, counter.budget.deeper(counter.cost, depth, limit))
     return spectrum

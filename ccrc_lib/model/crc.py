@@ -247,6 +247,14 @@ def placeholder_crc(degree: int) -> CRC:
     return CRC.from_full(1 << degree | 1)
 
 
+def with_polynomial(settings: CRC, polynomial: CRC) -> CRC:
+    """`polynomial` with the preset, the mask and the reflections of a CRC of its degree."""
+    if settings.full == polynomial.full:
+        return settings
+    names = ("init", "xor_out", "reflect_in", "reflect_out")
+    return CRC(polynomial, **{name: getattr(settings, name) for name in names})
+
+
 def own_order(crc: CRC | None) -> Any:
     """The order of bits and bytes in which a CRC's polynomial meets the highest power first."""
     return "little" if crc and crc.reflect_in else "big"

@@ -298,6 +298,11 @@ class Link(Displayed):
         return f"Link(code={self.code!r}, crc={self.crc!r}, k={self.k}{layout})"
 
 
+def covered_bits(link: Link) -> int:
+    """How many information bits the CRC covers: the length for its Hamming distance."""
+    return len(link.covered) if link.covered else link.k
+
+
 def require_link(link: object) -> Link:
     """`link` itself, or an `InputError` if it is no `Link`."""
     if not isinstance(link, Link):

@@ -8,7 +8,7 @@ import numpy as np
 from ccrc_lib.bounds.inner_tail import lightest_codewords
 from ccrc_lib.bounds.union import bound_by, evaluate
 from ccrc_lib.model.channel import as_channel
-from ccrc_lib.model.link import Link
+from ccrc_lib.model.link import Link, covered_bits
 from ccrc_lib.rates.estimator import RateEstimator
 from ccrc_lib.rates.undetected import UndetectedRate, counter_for_trials, rate_under
 from ccrc_lib.runtime.budget import Budget
@@ -17,9 +17,8 @@ from ccrc_lib.simulation.trials import FEWEST_FRAMES, decoding_errors
 
 # The scan is even in log W, in which the events of a frame grow by a like factor at every step.
 _POINTS = 12
-_FIRST_BOUND = (
-    0.2  # On the lightest codewords, where the scan starts: a few frames in 100 are wrong.
-)
+# On the lightest codewords, where the scan starts: a few frames in 100 are wrong.
+_FIRST_BOUND = 0.2
 _NOISE = 1e-3  # The part of the first point's log W at which no signal is left.
 _SCAN_EFFORT = 1 / 12
 _CLEAR_PEAK = 1.15  # Over the rate on noise: less may be the estimate's own error.
@@ -77,7 +76,7 @@ def worst_undetected_rate(
             # Once every frame is wrong the errors only grow heavier, and no new peak comes.
             if hopeless > 1 and values[-1] < _CLEAR_PEAK * values[-2]:
                 break
-    on_noise = 0.5**link.frame.checks * (1 - 0.5 ** len(link.covered or range(link.k)))
+    on_noise = 0.5**link.frame.checks * (1 - 0.5 ** covered_bits(link))
     if max(values) > _CLEAR_PEAK * on_noise:
         peak = rate_at(round(float(np.interp(_summit(values), range(_POINTS), points)), 2))
         if peak.value > _CLEAR_PEAK * on_noise:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ccrc_lib.model.crc import CRC
+from ccrc_lib.model.crc import CRC, with_polynomial
 from ccrc_lib.reports.request import Request, numbers, read_family
 from ccrc_lib.reports.side import Side, assess
 from ccrc_lib.runtime.errors import BudgetError, InputError
@@ -139,11 +139,3 @@ def _as_side(
     if rival and rival.links == tuple(links):
         return replace(rival, found=found)
     return assess(links, requests, found)
-
-
-def with_polynomial(settings: CRC, polynomial: CRC) -> CRC:
-    """`polynomial` with the preset, the mask and the reflections of a CRC of its degree."""
-    if settings.full == polynomial.full:
-        return settings
-    names = ("init", "xor_out", "reflect_in", "reflect_out")
-    return CRC(polynomial, **{name: getattr(settings, name) for name in names})

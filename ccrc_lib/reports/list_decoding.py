@@ -7,6 +7,7 @@ from typing import Any
 from ccrc_lib.bounds.finite_length import gap_text, gap_to_limit
 from ccrc_lib.bounds.union import UndetectedBound
 from ccrc_lib.model.channel import as_channel
+from ccrc_lib.model.link import covered_bits
 from ccrc_lib.model.snr import ebn0_offset_db
 from ccrc_lib.runtime.display import Displayed
 
@@ -21,7 +22,7 @@ class ListDecoding(Displayed):
     def _code(self) -> dict[str, Any] | None:
         """The arguments of a gap, where the limits apply."""
         link, channel = self.bound.spectrum.link, self.bound.channel
-        if len(link.covered or ()) not in (0, link.k):
+        if covered_bits(link) < link.k:
             return None
         if channel != as_channel(channel.snr_db, channel.modulation):
             return None

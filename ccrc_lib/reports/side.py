@@ -8,13 +8,12 @@ from typing import Any
 
 from ccrc_lib.bounds.union import UndetectedBound
 from ccrc_lib.model.crc import CRC
-from ccrc_lib.model.link import Link
+from ccrc_lib.model.link import Link, covered_bits
 from ccrc_lib.rates.undetected import UndetectedRate, undetected_bound, undetected_rate
 from ccrc_lib.rates.worst_case import worst_undetected_rate
 from ccrc_lib.reports.request import Request
 from ccrc_lib.runtime.errors import BudgetError, InputWarning
 from ccrc_lib.search.family import Family
-from ccrc_lib.search.problem import covered_bits
 from ccrc_lib.search.result import Design
 from ccrc_lib.spectrum.hamming import hamming_text
 from ccrc_lib.spectrum.undetected import UndetectedSpectrum, undetected_spectrum

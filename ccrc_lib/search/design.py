@@ -13,7 +13,7 @@ import numpy as np
 from ccrc_lib.bounds.union import KINDS
 from ccrc_lib.model.channel import as_channel
 from ccrc_lib.model.code import ConvCode
-from ccrc_lib.model.link import Link
+from ccrc_lib.model.link import Link, covered_bits
 from ccrc_lib.rates.operating_point import inner_link, one_channel
 from ccrc_lib.runtime.budget import Budget
 from ccrc_lib.runtime.errors import InputError, one_of, whole_number
@@ -22,7 +22,7 @@ from ccrc_lib.search.candidates import Wanted
 from ccrc_lib.search.checkpoint import Checkpoint
 from ccrc_lib.search.cost import beam_seconds, proof_allowance, require_affordable
 from ccrc_lib.search.depth import ROUNDING, first_depth, proving_depth
-from ccrc_lib.search.problem import Problem, as_problem, covered_bits
+from ccrc_lib.search.problem import Problem, as_problem
 from ccrc_lib.search.proof import bound_within, log_gap, log_rival
 from ccrc_lib.search.ranking import ByBound, ByCounts
 from ccrc_lib.search.result import Design, SearchInterrupted

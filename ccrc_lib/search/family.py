@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ccrc_lib.model.crc import CRC
-from ccrc_lib.model.link import Link, require_link
+from ccrc_lib.model.link import Link, covered_bits, require_link
 from ccrc_lib.rates.undetected import UndetectedRate
 from ccrc_lib.runtime.budget import Budget
 from ccrc_lib.runtime.display import Displayed
@@ -23,7 +23,7 @@ from ccrc_lib.search.candidates import Wanted, listed_crcs
 from ccrc_lib.search.cost import beam_seconds
 from ccrc_lib.search.design import as_bound, as_depth, best_design, ranked_at
 from ccrc_lib.search.finals import estimated_rate, finalists, judged
-from ccrc_lib.search.problem import Problem, as_problem, covered_bits
+from ccrc_lib.search.problem import Problem, as_problem
 from ccrc_lib.search.proof import log_average_tail, log_gap
 from ccrc_lib.search.ranking import Score
 from ccrc_lib.search.result import Design

@@ -7,8 +7,8 @@ from functools import cached_property, partial
 import numpy as np
 
 from ccrc_lib.model.code import ConvCode
-from ccrc_lib.model.crc import CRC, placeholder_crc
-from ccrc_lib.model.link import Link
+from ccrc_lib.model.crc import CRC, placeholder_crc, with_polynomial
+from ccrc_lib.model.link import Link, covered_bits
 from ccrc_lib.notation.crc_catalogue import Definition
 from ccrc_lib.notation.crc_text import MAX_DEGREE
 from ccrc_lib.runtime.arrays import Array, Floats
@@ -124,8 +124,7 @@ class Problem:
             return listed
         own = self.link.crc
         assert own is not None
-        settings = own.init, own.xor_out, own.reflect_in, own.reflect_out
-        return own if koopman == own.koopman else CRC(Definition(2 * koopman + 1, *settings))
+        return with_polynomial(own, CRC.from_koopman(koopman))
 
     def link_for(self, koopman: int) -> Link:
         return self.link.with_crc(self.crc_for(koopman))
@@ -194,11 +193,6 @@ def with_degree(link: Link | ConvCode | str, k: int | None, degree: int) -> Link
     if link.crc and (link.bitorder or link.byteorder):  # Those are relative to its reflections.
         crc = CRC(Definition(crc.full, 0, 0, link.crc.reflect_in, link.crc.reflect_out))
     return link if degree == link.m else link.with_crc(crc)
-
-
-def covered_bits(link: Link) -> int:
-    """The data length at which the CRC's Hamming distance is taken."""
-    return len(link.covered) if link.covered else link.k
 
 
 def as_problem(

@@ -8,10 +8,10 @@ import numpy as np
 from ccrc_lib.bounds.union import from_log
 from ccrc_lib.model.channel import Channel, as_channel
 from ccrc_lib.model.crc import CRC
-from ccrc_lib.model.link import Link
+from ccrc_lib.model.link import Link, covered_bits
 from ccrc_lib.rates.undetected import UndetectedRate
 from ccrc_lib.runtime.display import Displayed
-from ccrc_lib.search.problem import Problem, covered_bits
+from ccrc_lib.search.problem import Problem
 from ccrc_lib.search.ranking import ByBound
 from ccrc_lib.search.scan import Standings
 from ccrc_lib.spectrum.hamming import hamming_distance, hamming_text

@@ -9,7 +9,7 @@ from typing import Any
 from ccrc_lib.bounds.union import UndetectedBound, bound_by, greatest_useful_depth
 from ccrc_lib.model.code import ConvCode, as_code
 from ccrc_lib.model.crc import CRC
-from ccrc_lib.model.link import Link
+from ccrc_lib.model.link import Link, covered_bits
 from ccrc_lib.notation.crc_text import MAX_DEGREE
 from ccrc_lib.runtime.budget import Budget
 from ccrc_lib.runtime.display import Displayed
@@ -183,7 +183,7 @@ def _hopeless(problem: Problem, target: float) -> str | None:
 def _log_unavoidable(problem: Problem) -> float:
     """An estimate of the part of the bound that no CRC escapes."""
     link = problem.typical.link
-    if len(link.covered or range(link.k)) < link.k:
+    if covered_bits(link) < link.k:
         return -math.inf
     many = depth_with_hits(link, _MANY_HITS)
     # A factor x + 1 may catch every codeword of the next distance.

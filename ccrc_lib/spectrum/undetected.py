@@ -123,7 +123,3 @@ def spectrum_with_dmin(counting: CodewordCounter, start: int = 0) -> UndetectedS
         if (spectrum := spectrum_to(counting, depth)).counts:
             break
     return spectrum
-
-
-def next_depth(counting: CodewordCounter, depth: int, limit: int) -> int:
-    return counting.budget.deeper(counting.cost, depth, limit)

@@ -7,10 +7,9 @@ import pandas as pd
 
 from ccrc_lib.bounds.union import UndetectedBound
 from ccrc_lib.model.crc import CRC
-from ccrc_lib.model.link import Link
+from ccrc_lib.model.link import Link, covered_bits
 from ccrc_lib.rates.undetected import UndetectedRate
 from ccrc_lib.reports.gains import rate_text
-from ccrc_lib.search.problem import covered_bits
 from ccrc_lib.search.result import Design
 from ccrc_lib.spectrum.hamming import hamming_text
 
