@@ -30,10 +30,6 @@ from ccrc_lib.runtime.budget import Budget, Cost
 from ccrc_lib.runtime.progress import progress
 from ccrc_lib.spectrum.codewords import Shape
 
-_ALL_CHECKS = 4  # Refinements' time that a sum with all the checks is worth, as it is exact.
-_SOME_CHECKS = 1 / 2  # And a subset, where twice the time only halves the tail.
-_QUICK = 1 / 30  # Work that is too small a part of a refinement to be worth saving.
-_POINTS_IN_FULL = 8  # More points than this share the time of so many.
 _PRECISION = 1e-3  # An excess of this part of the whole bound shows in no printed digit.
 _USELESS = 16  # With an average CRC's tail above this, hardly any CRC's is below 1.
 _UNDERFLOW = 1e-280  # More than all that a pass can lose by it.
@@ -78,9 +74,8 @@ def crc_tail(
         tail that passes the CRC, or NaN where that is not resolved.
     """
     channel = inner.channel
-    allowed = budget.for_refinement()
-    allowed = replace(budget, seconds=allowed.seconds * min(1, _POINTS_IN_FULL / len(channel)))
-    tries_both = len(channel) * tail_seconds(link) < _QUICK * allowed.seconds
+    budget = budget.for_each_of(len(channel))
+    tries_both = len(channel) * tail_seconds(link) < budget.part("trifle").seconds
     logs = inner.log_tail(depth)
     passing = np.full(len(channel), np.nan)
     whole = channel.log_scale(inner.next_distance(depth))
@@ -98,7 +93,7 @@ def crc_tail(
             for log_scale, gains, log_heavy in ways if tries_both else ways[:1]:
                 if math.log(_UNDERFLOW) < log_scale + log_heavy < useless:
                     heavy = math.exp(log_heavy)
-                    found = passing_sum(link, terms, depth, gains, heavy, allowed)
+                    found = passing_sum(link, terms, depth, gains, heavy, budget)
                     if (log := log_scale + math.log(found.high + _UNDERFLOW)) <= logs[point]:
                         logs[point] = log
                         passing[point] = sum(found) / 2 / heavy if found.is_resolved else np.nan
@@ -112,7 +107,7 @@ def passing_sum(
     depth: int,
     gains: PathGains,
     heavy: float,
-    allowed: Budget,
+    budget: Budget,
     precision: float = _PRECISION,
     subsets: bool = True,
 ) -> Enclosure:
@@ -121,7 +116,6 @@ def passing_sum(
     Args:
         terms: Those up to `depth`.
         heavy: The same sum over all the inner code's codewords.
-        allowed: For one refinement.
         precision: The excess that is not worth more time, as a part of an average CRC's whole sum.
         subsets: Whether a limit above an average CRC's sum is worth any time.
     """
@@ -129,22 +123,21 @@ def passing_sum(
     counted = gains.of_codewords(terms)
     average = heavy * 0.5**frame.checks
     goal = precision * (counted + average)
-    roomy = replace(allowed, seconds=_ALL_CHECKS * allowed.seconds)
-    quick = Cost(_QUICK * allowed.seconds, 0)
+    roomy = budget.part("exact tail")
+    quick = Cost(budget.part("trifle").seconds, 0)
     methods = [
         _Method(heavy if subsets else average, quick, lambda: Enclosure(0, heavy)),
         _Method(0, enumerator_cost(link), partial(_from_messages, link, depth, gains)),
     ]
     if 0 < frame.checks <= 64:
         plain = SignedSum(link, gains.of_branches(frame.weights), frame.checks)
-        sums = [plain, sliding_sum(plain, gains, allowed)]
+        sums = [plain, sliding_sum(plain, gains, budget.for_refinement())]
         if subsets:
-            seconds = _SOME_CHECKS * allowed.seconds
-            sums.append(replace(plain, checks=_checks_within(link, seconds, plain.word_seconds)))
+            sums.append(replace(plain, checks=_checks_within(link, budget, plain.word_seconds)))
             # The light codewords that pass a subset are not known, unless buckets hold them apart.
             bucketed = inner_cost(link, depth, 1)
             needed = math.ceil(math.log2(max(1, heavy / (goal + _UNDERFLOW))))
-            checks = min(needed, _checks_within(link, seconds, bucketed.seconds))
+            checks = min(needed, _checks_within(link, budget, bucketed.seconds))
             cost = quick.then(Cost(bucketed.seconds * 2**checks, 0))
             run = partial(_from_buckets, link, depth, gains, checks)
             methods.append(_Method(heavy / 2**checks, cost, run))
@@ -163,11 +156,10 @@ def tail_seconds(link: Link) -> float:
 
 def affordable_checks(link: Link, budget: Budget) -> int:
     """How many of the checks the tail can be expected to use."""
-    seconds = budget.for_refinement().seconds
-    if tail_seconds(link) <= _ALL_CHECKS * seconds:
+    if tail_seconds(link) <= budget.part("exact tail").seconds:
         return link.frame.checks
     word_seconds = SignedSum(link, link.frame.weights, 0).word_seconds
-    return _checks_within(link, _SOME_CHECKS * seconds, word_seconds)
+    return _checks_within(link, budget, word_seconds)
 
 
 def expected_crc_tail(link: Link, inner: InnerSpectrum, logs: Floats, budget: Budget) -> Floats:
@@ -178,7 +170,9 @@ def expected_crc_tail(link: Link, inner: InnerSpectrum, logs: Floats, budget: Bu
     return np.asarray(np.logaddexp(logs - link.m * math.log(2), allowance))
 
 
-def _checks_within(link: Link, seconds: float, word_seconds: float) -> int:
+def _checks_within(link: Link, budget: Budget, word_seconds: float) -> int:
+    """The size of a subset of the checks, if each of its words takes so long."""
+    seconds = budget.part("slow gain").seconds
     checks = link.frame.checks if link.frame.checks <= 64 else 0
     return min(checks, int(math.log2(max(1, seconds / word_seconds))))
 

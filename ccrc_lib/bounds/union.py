@@ -8,6 +8,7 @@ of several events, since a Viterbi decoder outputs it only if each event wins by
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ from ccrc_lib.model.channel import Channel
 from ccrc_lib.model.link import Link
 from ccrc_lib.model.snr import as_decibels, symbol_snr_db
 from ccrc_lib.runtime.arrays import Floats
-from ccrc_lib.runtime.budget import Cost
+from ccrc_lib.runtime.budget import Budget, Cost
 from ccrc_lib.runtime.display import Displayed
 from ccrc_lib.runtime.errors import one_of
 from ccrc_lib.spectrum.codewords import Shape
@@ -33,9 +34,6 @@ KINDS = ("union", "product")
 TAILS = ("inner", "crc")
 _SMALL_TAIL = 0.05  # Of the counted part: the default depth stops there.
 _FAR_ABOVE = 30  # The paper's tail over the CRC's own, where counting on cannot close the gap.
-# In refinements: the time for the paper's tail, and for counting that is done even to no purpose.
-_SUMMING = 5
-_QUICK = 1 / 10
 
 
 @dataclass(frozen=True)
@@ -114,11 +112,11 @@ def bound_by(
     kind: str,
     max_distance: int | None = None,
     tail: str = "inner",
-    patience: float = 1.0,
+    for_counting: Budget | None = None,
 ) -> UndetectedBound:
     """Count to `max_distance`, or as deep as the channel's points need, and `evaluate`.
 
-    `patience` scales the time that counting may take for the sake of a smaller tail.
+    `for_counting` limits a count made for the sake of a smaller tail: by default, to a refinement.
     """
     link = counter.link
 
@@ -127,9 +125,12 @@ def bound_by(
 
     depth = lightest_event(link.frame) if max_distance is None else as_distance(max_distance)
     counter.budget.require(f"bounding {link}", "max_distance", depth, cost)
-    spectrum = spectrum_to(counter, depth)
     if max_distance is None:
-        spectrum = _deepen(counter, spectrum, channel, kind, tail, patience)
+        allowed = for_counting or counter.budget.for_refinement()
+        deepest = allowed.largest(counter.cost, depth, greatest_useful_depth(link))
+        spectrum = _deepen(counter, channel, kind, tail, depth, deepest)
+    else:
+        spectrum = spectrum_to(counter, depth)
     return evaluate(spectrum, channel, kind, tail)
 
 
@@ -185,39 +186,29 @@ def bound_terms(spectrum: UndetectedSpectrum, kind: str) -> Mapping[Shape, int]:
 
 
 def _deepen(
-    counter: CodewordCounter,
-    spectrum: UndetectedSpectrum,
-    channel: Channel,
-    kind: str,
-    tail: str,
-    patience: float,
+    counter: CodewordCounter, channel: Channel, kind: str, tail: str, least: int, deepest: int
 ) -> UndetectedSpectrum:
-    """Count on until the tail is small beside the counted part, while that is cheap."""
+    """Count from `least` toward `deepest`, until the tail is small beside the counted part."""
     link = counter.link
-    allowed = counter.budget.for_refinement()
-    least = spectrum.max_distance
-    for_counting = replace(allowed, seconds=patience * allowed.seconds)
-    deepest = for_counting.largest(counter.cost, least, greatest_useful_depth(link))
-    for_the_rest = replace(allowed, seconds=_SUMMING * allowed.seconds)
+    budget = counter.budget
+    for_the_rest = budget.share("inner tail")
     deepest = for_the_rest.largest(lambda d: inner_cost(link, d, len(channel)), least, deepest)
     inner = inner_spectrum(link, deepest, channel)
     rests = np.array([inner.log_tail(depth) for depth in range(deepest + 1)])
     futile = np.zeros_like(rests)
     quick = 0
     if tail == "crc":
-        expected = expected_crc_tail(link, inner, rests, counter.budget)
+        expected = expected_crc_tail(link, inner, rests, budget)
         futile = np.minimum(0, math.log(_FAR_ABOVE) + expected)
-        quick = replace(allowed, seconds=_QUICK * allowed.seconds).largest(
-            counter.cost, least, deepest
-        )
-    while (depth := spectrum.max_distance) < deepest:
-        counted = log_counted(bound_terms(spectrum, kind), channel)
+        quick = budget.share("futile count").largest(counter.cost, least, deepest)
+    count_to = cache(partial(spectrum_to, counter))
+
+    def distances_lacking(depth: int) -> int:
+        counted = log_counted(bound_terms(count_to(depth), kind), channel)
         small = rests <= counted + math.log(_SMALL_TAIL)
         # No depth helps where the deepest tail exceeds one, or far exceeds the CRC's own.
         small[quick:, rests[-1] > futile[depth]] = True
-        enough = np.append(small[:-1].all(axis=1), True)
-        if enough[depth]:
-            break
-        limit = depth + int(np.argmax(enough[depth:]))
-        spectrum = spectrum_to(counter, counter.budget.deeper(counter.cost, depth, limit))
-    return spectrum
+        small[-1] = True
+        return int(np.argmax(small[depth:].all(axis=1)))
+
+    return count_to(max(budget.deepening(counter.cost, least, deepest, distances_lacking)))

@@ -8,7 +8,6 @@ time goes into measuring what it would supply.
 """
 
 import math
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +18,7 @@ from ccrc_lib.model.channel import Channel
 from ccrc_lib.rates.conditional import codeword_trials, log_odds
 from ccrc_lib.rates.heavy import HeavyErrors
 from ccrc_lib.rates.passing import passing_fraction
+from ccrc_lib.runtime.budget import Budget
 from ccrc_lib.runtime.errors import whole_number
 from ccrc_lib.simulation.trials import FEWEST_FRAMES, Interval, Trials, trial_cost
 from ccrc_lib.spectrum.codewords import Codewords
@@ -26,16 +26,12 @@ from ccrc_lib.spectrum.counter import CodewordCounter
 from ccrc_lib.spectrum.undetected import UndetectedSpectrum
 
 _SPREAD = 0.1  # The half-width that each measurement aims at, as a part of the rate.
-_ROUGH = 1 / 20  # The part of the time for a first guess.
 _HITS = 400  # What that half-width takes.
 _FIT_FRAMES = 1500  # Enough that the sample's noise is well inside the model's error.
 _NEGLIGIBLE = 0.03  # A proven tail below this part of the rate only widens the interval.
 _DRAW_SECONDS = {"exclusion": 1e-4, "listing": 2e-6}
-# In refinements: the time for the chance of a heavy error, and the most for measuring in place of
-# the model.
-_SAMPLING = 1 / 2
-_MEASURING = 2
-_SUMMING_AT_LOW_SNR = 1 / 3  # Of the bound's time for a sum, where the bound itself is of no use.
+# Of the squared log of the ratio of an interval's ends: from here on the model is of little use.
+_UNSURE = 2
 
 
 class RateEstimator:
@@ -47,25 +43,23 @@ class RateEstimator:
         self.link = spectrum.link
         self.seed = whole_number(seed, "seed")
 
-    def at(self, channel: Channel, tail: float = math.inf, effort: float = 1.0) -> Interval:
-        """The rate at the channel's only point, given a proven `tail` beyond the counted depth.
-
-        `effort` scales the time that it may take.
-        """
+    def at(self, channel: Channel, budget: Budget, tail: float = math.inf) -> Interval:
+        """The rate at the channel's only point, given a proven `tail` beyond the counted depth."""
         rng = np.random.default_rng(self.seed)
-        seconds = effort * self.counter.budget.for_refinement().seconds
         trial_seconds = trial_cost(self.link).seconds + _DRAW_SECONDS[self.spectrum.method]
-        summing = seconds if tail < 1 else _SUMMING_AT_LOW_SNR * seconds
+        summing = budget if tail < 1 else budget.part("trimming")
         depth = self.spectrum.max_distance
         light = self._light_trials(channel, depth, rng)
-        frames = seconds / trial_seconds
+        frames = budget.for_refinement().seconds / trial_seconds
         guess = Interval(0, 0, 0)
         # Where a few trials do not hit, most counted codewords lose to others that win too.
         if self.spectrum.counts and light.run(FEWEST_FRAMES).hits < 4:
             lightest = min(self.spectrum.counts)
             sample = HeavyErrors(self.link, channel, max(0, lightest - 1), rng)
-            guess = self._by_model(sample, _ROUGH * seconds, _ROUGH * summing, 0)
-            frames *= _worth(guess)
+            guess = self._by_model(
+                sample, budget.part("first guess"), summing.part("first guess"), 0
+            )
+            frames = _frames_worth(guess, budget, trial_seconds)
             tail = math.inf
             depth = self._deepest(channel, guess.value * frames / _HITS)
             light = self._light_trials(channel, depth, rng)
@@ -73,8 +67,8 @@ class RateEstimator:
         if tail <= _NEGLIGIBLE * counted.value:
             return counted.plus(Interval(0, 0, tail))
         sample = HeavyErrors(self.link, channel, depth, rng)
-        modelled = self._by_model(sample, seconds, summing, counted.value)
-        heavy = self._measured_or(modelled, sample, seconds, counted.value)
+        modelled = self._by_model(sample, budget, summing, counted.value)
+        heavy = self._measured_or(modelled, sample, budget, counted.value)
         return counted.plus(Interval(*np.minimum(heavy, tail)))
 
     @cached_property
@@ -99,11 +93,11 @@ class RateEstimator:
         return codeword_trials(self.link, channel, priced, log_total, rng)
 
     def _measured_or(
-        self, modelled: Interval, sample: HeavyErrors, seconds: float, counted: float
+        self, modelled: Interval, sample: HeavyErrors, budget: Budget, counted: float
     ) -> Interval:
         """A count of the heavy errors that pass, if that beats the model in the time allowed."""
         whole = modelled.plus(Interval(counted, counted, counted))
-        frames = _worth(whole) * seconds / trial_cost(self.link).seconds
+        frames = _frames_worth(whole, budget, trial_cost(self.link).seconds)
         direct = Trials(sample.count_passing, sample.log_total)
         # A count of h hits is good to about 2 sqrt(h) either way.
         a_hit = math.exp(sample.log_total) / frames if frames else math.inf
@@ -115,23 +109,23 @@ class RateEstimator:
         return Interval(*np.minimum(modelled, [measured.high / 4, 0, measured.high]))
 
     def _by_model(
-        self, sample: HeavyErrors, seconds: float, summing: float, counted: float
+        self, sample: HeavyErrors, budget: Budget, summing: Budget, counted: float
     ) -> Interval:
-        """The rate of heavy errors that pass, with so many seconds for trials and for a sum."""
+        """The rate of heavy errors that pass, with one budget for trials and one for a sum."""
         trials = Trials(sample.gather, sample.log_total)
-        frames = _SAMPLING * seconds / trial_cost(self.link).seconds
+        frames = budget.part("slow gain").seconds / trial_cost(self.link).seconds
         trials.run(min(_FIT_FRAMES, math.ceil(frames)))
         # Finer detail would be lost beside the counted part, even if 4 in 2^m pass.
         chance = trials.until(frames, _SPREAD, _SPREAD * counted * 2.0**self.link.m / 4)
-        allowed = replace(self.counter.budget, seconds=summing)
-        fraction = passing_fraction(self.spectrum, sample, allowed)
+        fraction = passing_fraction(self.spectrum, sample, summing)
         # With no hit, half of one is a fairer guess than none.
         value = (chance.value or chance.high / 8) * fraction.value
         return Interval(value, chance.low * fraction.low, chance.high * fraction.high)
 
 
-def _worth(modelled: Interval) -> float:
-    """The refinements' time to spend on measuring instead, by the width of the model's interval."""
+def _frames_worth(modelled: Interval, budget: Budget, trial_seconds: float) -> float:
+    """The trials to spend on measuring instead: the more, the wider the model's interval is."""
+    most = budget.part("measuring").seconds / trial_seconds
     if not modelled.low:
-        return _MEASURING
-    return min(_MEASURING, math.log(modelled.high / modelled.low) ** 2)
+        return most
+    return most * min(1, math.log(modelled.high / modelled.low) ** 2 / _UNSURE)

@@ -38,10 +38,8 @@ _MANY_PATTERNS = 1e6  # Beyond this, luck plays no part.
 _RANDOM_CRCS = 2000  # Drawn for the limits of an interval.
 
 
-def passing_fraction(
-    spectrum: UndetectedSpectrum, sample: HeavyErrors, allowed: Budget
-) -> Interval:
-    """Of the errors that `sample` draws from. `allowed` is for a sum over the dual words."""
+def passing_fraction(spectrum: UndetectedSpectrum, sample: HeavyErrors, budget: Budget) -> Interval:
+    """Of the errors that `sample` draws from. `budget` is for a sum over the dual words."""
     link = spectrum.link
     depth = spectrum.max_distance
     frame = link.frame
@@ -57,7 +55,7 @@ def passing_fraction(
     if abs(log_total) < _LARGEST_LOG:
         total = math.exp(log_total)
         limits = passing_sum(
-            link, spectrum.shapes, depth, gains, heavy * total, allowed, _PRECISION, False
+            link, spectrum.shapes, depth, gains, heavy * total, budget, _PRECISION, False
         )
         beyond = np.clip(beyond, limits.low / total, limits.high / total)
     value, low, high = (gains.of_codewords(heavier, log_total) + beyond).tolist()

@@ -20,10 +20,6 @@ from ccrc_lib.simulation.trials import FEWEST_FRAMES, trial_cost
 from ccrc_lib.spectrum.counter import METHODS_THAT_SEE_EVENTS, CodewordCounter, allowed_methods
 from ccrc_lib.spectrum.undetected import spectrum_to
 
-# Beside an exact tail further distances only trim `upper`, so counting gets as long as the tail
-# takes, within these parts of a refinement's time.
-_COUNTING_BESIDE_A_SUM = (1 / 30, 1 / 3)
-
 
 @dataclass(frozen=True)
 class UndetectedRate(Displayed):
@@ -147,12 +143,13 @@ def rate_under(
 ) -> UndetectedRate:
     """The estimate at each point of a product bound. The frame error rates may be known."""
     channel = bound.channel
+    budget = bound.spectrum.budget
     if frame_error_rate is None:
-        frame_error_rate = frame_error_rates(estimator.link, channel, bound.spectrum.budget)
+        frame_error_rate = frame_error_rates(estimator.link, channel, budget)
     estimates = []
     with progress("Estimating the rate", len(channel)) as advance:
         for snr, tail in zip(channel.snr_db, np.ravel(bound.tail), strict=True):
-            estimates.append(estimator.at(channel.at(snr), tail))
+            estimates.append(estimator.at(channel.at(snr), budget, tail))
             advance(1)
     columns = *np.minimum(np.transpose(estimates), bound.upper), bound.upper, bound.snr_db
     value, low, high, upper, snr = (shaped(column, shape) for column in columns)
@@ -172,14 +169,16 @@ def counter_for_trials(link: Link, budget: Budget | float | None) -> CodewordCou
 def product_bound(counter: CodewordCounter, channel: Channel) -> UndetectedBound:
     """With the CRC's own tail, and as deep as suits an estimate."""
     link = counter.link
-    if affordable_checks(link, counter.budget) == link.frame.checks:
-        patience = tail_seconds(link) / counter.budget.for_refinement().seconds
-        patience = float(np.clip(patience, *_COUNTING_BESIDE_A_SUM))
-        return bound_by(counter, channel, "product", None, "crc", patience)
+    budget = counter.budget
+    if affordable_checks(link, budget) == link.frame.checks:
+        # Beside an exact tail further distances only trim `upper`: they get as long as it takes.
+        most = budget.part("trimming").for_refinement()
+        seconds = np.clip(tail_seconds(link), budget.part("trifle").seconds, most.seconds)
+        return bound_by(counter, channel, "product", None, "crc", replace(most, seconds=seconds))
     bound = bound_by(counter, channel, "product", None, "crc")
     if bound.spectrum.dmin is None:
         # The first codeword may decide the rate, so a last look for it gets all the memory.
-        roomy = replace(counter.budget.for_refinement(), megabytes=counter.budget.megabytes)
+        roomy = budget.part("refinement")
         depth = roomy.largest(counter.cost, bound.max_distance, bound.max_distance + 2)
         if depth > bound.max_distance and (deeper := spectrum_to(counter, depth)).dmin:
             return evaluate(deeper, channel, "product", "crc")

@@ -20,7 +20,6 @@ _POINTS = 12
 # On the lightest codewords, where the scan starts: a few frames in 100 are wrong.
 _FIRST_BOUND = 0.2
 _NOISE = 1e-3  # The part of the first point's log W at which no signal is left.
-_SCAN_EFFORT = 1 / 12
 _CLEAR_PEAK = 1.15  # Over the rate on noise: less may be the estimate's own error.
 _SEARCHED_DB = np.arange(-100, 100, 0.05)
 
@@ -58,7 +57,11 @@ def worst_undetected_rate(
     first = math.log(_FIRST_BOUND / counts[lightest]) / max(1, distances[lightest])
     parts = np.linspace(1, _NOISE, _POINTS)
     points = np.interp(-first * parts, -channel.log_w, _SEARCHED_DB).round(2)
-    spectrum = bound_by(counter, channel.at(points[0]), "product", patience=_SCAN_EFFORT).spectrum
+    scan = counter.budget.part("scan")
+    first_point = channel.at(points[0])
+    spectrum = bound_by(
+        counter, first_point, "product", for_counting=scan.for_refinement()
+    ).spectrum
     estimator = RateEstimator(counter, spectrum, seed)
 
     def rate_at(snr_db: float) -> UndetectedRate:
@@ -68,7 +71,7 @@ def worst_undetected_rate(
     hopeless = 0
     with progress("Scanning the SNR", _POINTS - 1) as advance:
         for snr_db in points[:-1]:
-            values.append(estimator.at(channel.at(snr_db), effort=_SCAN_EFFORT).value)
+            values.append(estimator.at(channel.at(snr_db), scan).value)
             advance(1)
             rng = np.random.default_rng(seed)
             if decoding_errors(link, channel.at(snr_db), FEWEST_FRAMES, rng).any(axis=1).all():

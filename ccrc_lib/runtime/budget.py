@@ -15,9 +15,30 @@ SHARES = {
     "ranking": 1 / 10,
     # One count that may decide whether a CRC meets a target.
     "target": 1 / 50,
+    # The pass for the paper's tail, without which a deeper count is of no use.
+    "inner tail": 1 / 20,
+    # The CRC's own tail with all its checks: exact, and so worth several refinements.
+    "exact tail": 1 / 25,
+    # The most for measuring a rate in place of a model that is unsure of it.
+    "measuring": 1 / 50,
+    # Work that gains slowly with time: a tail from some of the checks, or a sample of errors.
+    "slow gain": 1 / 200,
+    # Counting that is done even where no depth can make the tail small.
+    "futile count": 1 / 1000,
+    # Too little to be worth saving.
+    "trifle": 1 / 3000,
+    # The rest shrink a whole budget, which is then shared out as above.
+    # Work that only trims a result: counts beside an exact tail, or a sum where no bound is of use.
+    "trimming": 1 / 3,
+    # One of the dozen points of a scan over the SNR.
+    "scan": 1 / 12,
+    # A rough estimate, which only plans the real one.
+    "first guess": 1 / 20,
 }
-"""The part of a call's time that each kind of optional work may take. Each gets half the memory."""
+"""The part of a call's time that each kind of optional work may take."""
 
+# A curve of more points than this shares the time of so many.
+_POINTS_IN_FULL = 8
 # Each count of a deepening costs about this many times the one before, so the last dominates.
 _GROWTH = 3
 
@@ -51,34 +72,44 @@ class Budget:
         fits = cost.seconds <= self.seconds and cost.megabytes <= self.megabytes
         return fits and math.isfinite(sum(cost))
 
+    def part(self, purpose: str) -> "Budget":
+        """The time that `SHARES` sets aside for this purpose, and all the memory."""
+        return Budget(self.seconds * SHARES[purpose], self.megabytes)
+
     def share(self, purpose: str) -> "Budget":
-        """The part that `SHARES` sets aside for this purpose."""
-        return Budget(self.seconds * SHARES[purpose], self.megabytes / 2)
+        """The same time, and half the memory: for work whose tables may stay cached."""
+        return Budget(self.part(purpose).seconds, self.megabytes / 2)
+
+    def for_each_of(self, points: int) -> "Budget":
+        """The budget for one point of a curve."""
+        return Budget(self.seconds * min(1, _POINTS_IN_FULL / points), self.megabytes)
 
     def for_refinement(self) -> "Budget":
         return self.share("refinement")
 
     def deepening(
-        self, cost: Callable[[int], Cost], depth: int, limit: int, stride: int
+        self,
+        cost: Callable[[int], Cost],
+        depth: int,
+        limit: int,
+        stride: int | Callable[[int], int],
     ) -> Iterator[int]:
         """`depth`, and then ever greater depths up to `limit`, while their `cost` fits.
 
-        To count deeper until a condition holds, loop over these and break. Each is at most
-        `stride` past the last.
+        To count deeper until a condition holds, loop over these and break. Each costs a few times
+        the last, and is at most `stride` past it. A function gives the stride from each depth, or
+        0 to stop there.
 
         >>> list(Budget(1000).deepening(lambda depth: Cost(1.5**depth, 0), 10, 99, 8))
         [10, 12, 14, 16, 17]
         """
         while True:
             yield depth
-            if depth >= limit or not self.admits(cost(depth + 1)):
+            furthest = min(limit, depth + (stride(depth) if callable(stride) else stride))
+            if furthest <= depth or not self.admits(cost(depth + 1)):
                 return
-            depth = self.deeper(cost, depth, min(limit, depth + stride))
-
-    def deeper(self, cost: Callable[[int], Cost], depth: int, limit: int) -> int:
-        """One step of `deepening`: a greater depth, up to `limit`, at a few times the cost."""
-        step = Budget(min(self.seconds, _GROWTH * cost(depth).seconds), self.megabytes)
-        return step.largest(cost, depth + 1, limit)
+            step = Budget(min(self.seconds, _GROWTH * cost(depth).seconds), self.megabytes)
+            depth = step.largest(cost, depth + 1, furthest)
 
     def largest(self, cost: Callable[[int], Cost], low: int, high: int) -> int:
         """The greatest size up to `high` whose rising `cost` fits, but at least `low`."""
