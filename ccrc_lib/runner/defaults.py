@@ -18,10 +18,12 @@ RUNNING_NOTEBOOK = "CCRC_NOTEBOOK"
 
 
 def record_path(notebooks: Path, name: str) -> Path:
+    """Where the record of the notebook `name` is kept, in a folder of `notebooks`."""
     return notebooks / "defaults" / f"{name}.json"
 
 
 def record_text(defaults: dict[str, Any]) -> str:
+    """JSON with one parameter a line."""
     lines = (f" {json.dumps(name)}: {json.dumps(value)}" for name, value in defaults.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
@@ -38,14 +40,27 @@ def find_defaults(name: str) -> dict[str, Any] | None:
     return cell_values(Path(running)) if running else None
 
 
-def cell_names(notebook: Path) -> list[str]:
+def plain(value: Any) -> Any:
+    """The `default` of `json.dumps` for a parameter: numbers as such, a code or a CRC as text."""
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    return list(value) if isinstance(value, range) else str(value)
+
+
+def cell_names(notebook: Path) -> set[str]:
     """The names that the cell tagged `parameters` assigns."""
-    names = [node for node in ast.walk(_parameters_cell(notebook)) if isinstance(node, ast.Name)]
-    return [name.id for name in names if isinstance(name.ctx, ast.Store)]
+    nodes = ast.walk(_parameters_cell(notebook))
+    return {
+        node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)
+    }
 
 
 def cell_values(notebook: Path) -> dict[str, Any]:
-    """What the cell tagged `parameters` assigns, as a record would hold it."""
+    """What the cell tagged `parameters` assigns, as a record would hold it.
+
+    Raises:
+        InputError: If the cell cannot be read, fails, or assigns what JSON cannot hold.
+    """
     program = compile(_parameters_cell(notebook), notebook.name, "exec")
     values: dict[str, Any] = {}
     try:

@@ -1,12 +1,14 @@
 """Execute one notebook through papermill, on this interpreter, with output that never varies."""
 
 import asyncio
+import json
 import logging
 import os
-import subprocess
 import sys
 from collections.abc import Mapping
 from pathlib import Path
+from subprocess import DEVNULL
+from textwrap import indent
 from threading import Event
 from typing import Any
 
@@ -17,11 +19,14 @@ from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import ensure_event_loop
 
 from ccrc_lib.runner import folders
+from ccrc_lib.runner.defaults import plain
 from ccrc_lib.runtime.errors import InputError
 
 _INPUT_ERRORS = {InputError.__name__, *(kind.__name__ for kind in InputError.__subclasses__())}
 _WIDGET = "application/vnd.jupyter.widget-view+json"
 _KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
+_START_SECONDS = 300  # On a busy machine a kernel may need more than papermill's minute.
+_WATCH_SECONDS = 0.1  # Short enough that Ctrl-C seems to act at once.
 
 # Failures are raised, so papermill need not also log them.
 logging.getLogger("papermill").addHandler(logging.NullHandler())
@@ -35,25 +40,29 @@ def execute(
     The kernel gets these further `environment` variables, and is killed once `stop` is set.
     Raises the notebook's own InputError, or a RuntimeError that describes any other failure.
     """
-    notebook = _read(path)
+    try:
+        notebook = nbformat.read(path, as_version=4)  # type: ignore[no-untyped-call]
+    except (ValueError, AttributeError, nbformat.ValidationError) as error:
+        raise InputError(f"{path} is not a valid notebook: {error}") from None
     metadata = notebook.metadata
     notebook.metadata = {"kernelspec": _KERNEL}
     try:
         notebook = papermill.execute_notebook(
             notebook,
             None,
-            {name: _as_lists(value) for name, value in parameters.items()},
+            # Papermill would make text of a tuple or an array, and "(13, 15)" of (0o15, 0o17).
+            json.loads(json.dumps(parameters, default=plain)),
             progress_bar=False,
             request_save_on_cell_execute=False,
-            start_timeout=300,
+            start_timeout=_START_SECONDS,
             kernel_manager_class=_kernel_manager(path.parent, environment, stop),
         )
     except papermill.PapermillExecutionError as error:
         if error.ename in _INPUT_ERRORS:
             raise InputError(error.evalue) from None
         what = f"{error.ename}: {error.evalue}".removesuffix(": ")
-        code = "".join(f"\n    {line}" for line in error.source.splitlines())
-        raise RuntimeError(f"{what}, in cell {error.exec_count}:{code}") from None
+        code = indent(error.source, "    ")
+        raise RuntimeError(f"{what}, in cell {error.exec_count}:\n{code}") from None
     finally:
         # Papermill opens an event loop for this thread and leaves it to the garbage collector.
         if not (loop := ensure_event_loop()).is_running():
@@ -62,19 +71,12 @@ def execute(
     return _stripped(notebook)
 
 
-def _as_lists(value: Any) -> Any:
-    """Papermill would make text of a tuple or an array, and "(13, 15)" of (0o15, 0o17)."""
-    value = value.tolist() if hasattr(value, "tolist") else value
-    is_sequence = isinstance(value, list | tuple | range)
-    return [_as_lists(item) for item in value] if is_sequence else value
-
-
 def _kernel_manager(
     folder: Path, environment: Mapping[str, str], stop: Event
 ) -> type[AsyncKernelManager]:
     # Not the kernel registered as "python3", which may belong to any interpreter.
     launch = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-    settings = {"CCRC_PROGRESS": "0", **environment}
+    settings = os.environ | environment
     if repository := folders.checkout():  # The kernel must import this copy of the library.
         paths = [str(repository), os.environ.get("PYTHONPATH")]
         settings["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
@@ -83,16 +85,17 @@ def _kernel_manager(
         kernel_spec = KernelSpec(argv=launch, language="python")
 
         async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
-            quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-            place = {"cwd": str(folder), "env": os.environ | settings}
-            await super().start_kernel(**options | quiet | place)
+            options.update(cwd=str(folder), env=settings, stdout=DEVNULL, stderr=DEVNULL)
+            await super().start_kernel(**options)
             self.watch(self.provisioner)
 
         def watch(self, provisioner: Any) -> None:
-            if provisioner.has_process and stop.is_set():
+            if not provisioner.has_process:
+                return
+            if stop.is_set():
                 provisioner.process.kill()
-            elif provisioner.has_process:
-                asyncio.get_running_loop().call_later(0.1, self.watch, provisioner)
+            else:
+                asyncio.get_running_loop().call_later(_WATCH_SECONDS, self.watch, provisioner)
 
     return Manager
 
@@ -107,20 +110,14 @@ def _stripped(notebook: Any) -> str:
             for key, value in cell.metadata.items()
             if key not in ("papermill", "execution") and (key, value) != ("tags", [])
         }
+        if cell.cell_type != "code":
+            continue
         outputs: list[Any] = []
-        for output in cell.get("outputs", []):
+        for output in cell.outputs:
             # Timing decides where a stream is cut into pieces.
             if "name" in output and outputs and outputs[-1].get("name") == output.name:
                 outputs[-1].text += output.text
             elif _WIDGET not in output.get("data", {}):
                 outputs.append(output)
-        if cell.cell_type == "code":
-            cell.outputs = outputs
+        cell.outputs = outputs
     return f"{nbformat.writes(notebook)}\n"  # type: ignore[no-untyped-call]
-
-
-def _read(path: Path) -> Any:
-    try:
-        return nbformat.read(path, as_version=4)  # type: ignore[no-untyped-call]
-    except (ValueError, AttributeError, nbformat.ValidationError) as error:
-        raise InputError(f"{path} is not a valid notebook: {error}") from None

@@ -24,6 +24,7 @@ def shipped_notebooks() -> Path:
 
 
 def shipped_manual() -> Path:
+    """The manual that comes with this library."""
     repository = checkout()
     return repository / "docs" if repository else _PACKAGE / "_docs"
 
@@ -38,6 +39,7 @@ def enclosing_project() -> Path | None:
 
 
 def notebooks_folder() -> Path:
+    """The notebooks in use: the enclosing project's, or else the shipped ones."""
     project = enclosing_project()
     return project / "notebooks" if project else shipped_notebooks()
 

@@ -8,14 +8,13 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from ccrc_lib import __version__
 from ccrc_lib.reports.parameters import CODE_OPTIONS, read_parameters
 from ccrc_lib.runner import folders
-from ccrc_lib.runner.defaults import RUNNING_NOTEBOOK, find_defaults
+from ccrc_lib.runner.defaults import RUNNING_NOTEBOOK, find_defaults, plain
 from ccrc_lib.runtime.display import Displayed
 from ccrc_lib.runtime.errors import InputError, quoted
 from ccrc_lib.runtime.files import write_together
@@ -26,6 +25,7 @@ from ccrc_lib.views.style import column, rendered
 OWN_FOLDER = "CCRC_OWN_FOLDER"
 """The environment variable by which `ccrc reproduce --output` asks any run for its record."""
 
+_LONGEST_LABEL = 60  # Of a folder's name: Windows allows a whole path only 260 characters.
 # What papermill injects for a tuple or an array of whole numbers, where a polynomial is expected.
 _FLATTENED = re.compile(
     r'(?ms)\A# Parameters$.*^(\w*codes?|feedback) = [^\n]*"([(\[]+\d[\d, ()\[\]]*)"'
@@ -39,6 +39,9 @@ class Run(Displayed):
     figures/, which notebooks/defaults/ records, and a run that differs writes elsewhere. Code that
     has no parameters cell gives its `defaults` here. Any folder but figures/ also gets
     NAME_run.json, which records the library's version and the parameters.
+
+    Raises:
+        InputError: If a parameter cannot be read, or later if a file cannot be written.
 
     >>> run = Run("demo", {"code": "133 171", "k": "256"}, code="133,171", k=1024)
     >>> run.k, run.is_default("code"), run.is_default(), run.folder
@@ -81,8 +84,8 @@ class Run(Displayed):
         words = "_".join(changed)
         label = re.sub(r"[^\w=.+]+", "-", words, flags=re.ASCII)
         label = label.replace("=-", "=").replace("-_", "_").strip("-")
-        if label != words or len(label) > 60:
-            label = f"{label[:60]}_{hashlib.sha256(words.encode()).hexdigest()[:6]}"
+        if label != words or len(label) > _LONGEST_LABEL:
+            label = f"{label[:_LONGEST_LABEL]}_{hashlib.sha256(words.encode()).hexdigest()[:6]}"
         return f"{folders.OTHER_RUNS}/{label}"
 
     def save_figure(
@@ -102,7 +105,14 @@ class Run(Displayed):
         stem = f"{self._name}_{_file_stem(part)}" if part else self._name
         named = {f"{stem}.{suffix}": data for suffix, data in files.items()}
         if self.folder != folders.FIGURES or os.environ.get(OWN_FOLDER):
-            named[f"{self._name}_run.json"] = self._record()
+            record = {
+                "format": "ccrc run",
+                "version": 1,
+                "ccrc": __version__,
+                "parameters": self._given,
+                "column": column() or None,
+            }
+            named[f"{self._name}_run.json"] = json.dumps(record, indent=1, default=plain) + "\n"
         try:
             write_together({self._home / self.folder / name: data for name, data in named.items()})
         except OSError as error:
@@ -110,16 +120,6 @@ class Run(Displayed):
                 f"cannot write {error.filename}: {error.strerror}. Set CCRC_HOME to a writable "
                 "folder"
             ) from None
-
-    def _record(self) -> str:
-        record = {
-            "format": "ccrc run",
-            "version": 1,
-            "ccrc": __version__,
-            "parameters": self._given,
-            "column": column() or None,
-        }
-        return json.dumps(record, indent=1, default=_plain) + "\n"
 
     def summary(self) -> dict[str, str]:
         values = {name: _value_text(value) for name, value in self._values.items()}
@@ -142,19 +142,12 @@ def _warn_of_flattened_numbers(namespace: Mapping[str, Any]) -> None:
             )
 
 
-def _plain(value: Any) -> Any:
-    """Numbers and ranges as JSON has them, and a code or a CRC as text."""
-    return (
-        np.asarray(value).tolist()
-        if isinstance(value, np.ndarray | np.generic | range)
-        else str(value)
-    )
-
-
 def _value_text(value: object) -> str:
     if isinstance(value, list):
         return ", ".join(map(_value_text, value))
-    return "none" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return f"{value:g}"
+    return "none" if value is None else str(value)
 
 
 def _file_stem(name: str) -> str:

@@ -154,13 +154,13 @@ def test_checkpoints_are_not_notebooks(project):
 
 def test_init_restores_what_is_missing_and_keeps_edits(tmp_path):
     folder = tmp_path / "new folder"
-    first = runner.init(folder)
-    assert len(first.written) == len(runner.notebooks(folders.shipped_notebooks()))
+    written, _ = runner.init(folder)
+    assert len(written) == len(runner.notebooks(folders.shipped_notebooks()))
     records = sorted(path.name for path in folders.shipped_notebooks().glob("defaults/*"))
     assert sorted(path.name for path in folder.glob("notebooks/defaults/*")) == records
     assert f"numpy=={np.__version__}\n" in (folder / "requirements.txt").read_text()
     assert (folder / "docs/notation.md").is_file()
-    edited, deleted = first.written[:2]
+    edited, deleted = written[:2]
     edited.write_text("mine")
     deleted.unlink()
     assert runner.init(folder) == ([deleted], [edited])
