@@ -1,7 +1,7 @@
 """The frames of real systems. The facts and their sources are in deployed_links.toml."""
 
 import tomllib
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -54,6 +54,9 @@ class DeployedSystem(Displayed):
         """The same described frame with some keys changed. None leaves a key as it is.
 
         It takes the arguments of `deployed_link`, and `parity`, `bitorder` and `byteorder`.
+
+        Raises:
+            InputError: If the system has no such frame.
         """
         facts = tomllib.loads(self.text)
         changes = {key: value for key, value in changes.items() if not is_blank(value)}
@@ -101,10 +104,19 @@ def deployed_systems(layouts: bool = False) -> tuple[DeployedSystem, ...]:
 def deployed_system(name: str) -> DeployedSystem:
     """One listed system, named in any case and punctuation.
 
+    Raises:
+        InputError: If there is none of that name. The message lists them.
+
     >>> deployed_system("gsm xcch").bitorder
     'little'
     """
-    return _system(_known_name(name))
+    for known in _entries():
+        if name_key(known) == name_key(str(name)):
+            return _system(known)
+    raise InputError(
+        f"no deployed system is named {quoted(name)}.{did_you_mean(str(name), _entries())} "
+        f"The links are {', '.join(_entries())}"
+    )
 
 
 def deployed_link(
@@ -142,9 +154,8 @@ def described_system(facts: Facts) -> DeployedSystem:
     check_keys(facts)
     with concerning("like"):
         if "like" in facts:
-            facts = tomllib.loads(deployed_system(facts["like"]).text) | facts
-            del facts["like"]
-    notes = {note.name: facts[note.name] for note in fields(DeployedSystem) if note.name in facts}
+            facts = tomllib.loads(deployed_system(facts.pop("like")).text) | facts
+    notes = {key: facts[key] for key in facts.keys() & DeployedSystem.__dataclass_fields__}
     sizes = facts.get("usual_sent_bits", ())
     notes["usual_sent_bits"] = tuple(whole_number(size, "usual_sent_bits", 1) for size in sizes)
     return DeployedSystem(link=described_link(facts), text=toml_text(facts), **notes)
@@ -158,14 +169,3 @@ def _system(name: str) -> DeployedSystem:
 @cache
 def _entries() -> dict[str, Facts]:
     return tomllib.loads(files(__package__).joinpath("deployed_links.toml").read_text("utf-8"))
-
-
-def _known_name(name: object) -> str:
-    names = {name_key(known): known for known in _entries()}
-    key = name_key(name) if isinstance(name, str) else ""
-    if key not in names:
-        raise InputError(
-            f"no deployed system is named {quoted(name)}.{did_you_mean(key, _entries())} "
-            f"The links are {', '.join(_entries())}"
-        )
-    return names[key]

@@ -42,7 +42,8 @@ _TYPES: dict[str, list[type]] = {
 }
 _KEYS = {key: types for keys, types in _TYPES.items() for key in keys.split()}
 _CODE_KEYS = signature(ConvCode).parameters
-_LAYOUT = "covered", "order", "sent", "parity", "bitorder", "byteorder", "stream"
+_INDICES = "covered", "order", "sent"
+_LAYOUT = *_INDICES, "parity", "bitorder", "byteorder", "stream"
 
 
 @contextmanager
@@ -77,7 +78,8 @@ def check_keys(facts: Facts) -> None:
 def _require_known(key: str, known: Collection[str]) -> None:
     if key not in known:
         advice = did_you_mean(key, known) or f" The keys here are {', '.join(known)}"
-        raise InputError(f"there is no such key.{advice}")
+        with concerning(key):
+            raise InputError(f"there is no such key.{advice}")
 
 
 def described_link(facts: Facts) -> Link:
@@ -99,12 +101,12 @@ def described_link(facts: Facts) -> Link:
     if "bitorder" in layout and facts.get("packing", own_order(crc)) != own_order(crc):
         # Such a CRC reads the bits as they are sent, so the frame has this order already.
         one_of(layout.pop("bitorder"), "bitorder", [facts["packing"]])
-    for key, value in layout.items():
+    named: Facts = {"parity": range(k, k + m), "zero": [None]}
+    for key in _INDICES:
         with concerning(key):
-            if key in ("covered", "order", "sent") and isinstance(value, str):
-                named: Facts = {"parity": range(k, k + m), "zero": [None]}
+            if isinstance(value := layout.get(key), str):
                 layout[key] = read_indices(value, named if key == "order" else {}, MAX_K)
-            elif key == "covered" and isinstance(value, int):
+            elif isinstance(value, int):  # Only `covered` may be a number.
                 layout[key] = range(whole_number(value, key, 1, k))
     if "part_bits" in facts or "part" in facts:
         link = _shared_block(facts, code, crc, k)
@@ -128,7 +130,7 @@ def link_facts(link: Link) -> Facts:
     facts |= link.arguments()
     if "order" in facts:
         facts["order"] = _order_entries(facts["order"], link)
-    for key in {"covered", "order", "sent"} & set(facts):
+    for key in facts.keys() & _INDICES:
         facts[key] = " ".join(index_words(facts[key]))
     return facts
 
@@ -153,7 +155,8 @@ def _order_entries(order: tuple[tuple[int, ...], ...], link: Link) -> list[int |
     """With the word "parity" where it fits, since that serves a CRC of any degree."""
     entries = [bits[0] if len(bits) == 1 else "+".join(map(str, bits)) or "zero" for bits in order]
     if link.k in entries:
-        place = slice(first := entries.index(link.k), first + link.m)
+        first = entries.index(link.k)
+        place = slice(first, first + link.m)
         if entries[place] == [*range(link.k, link.k + link.m)]:
             entries[place] = ["parity"]
     return entries
@@ -162,8 +165,7 @@ def _order_entries(order: tuple[tuple[int, ...], ...], link: Link) -> list[int |
 def _code(facts: Facts, k: int) -> ConvCode:
     given = facts["code"] if isinstance(facts["code"], dict) else {"generators": facts["code"]}
     for key in given:
-        with concerning(key):
-            _require_known(key, _CODE_KEYS)
+        _require_known(key, _CODE_KEYS)
     given.setdefault("generators", None)
     with concerning("code"):
         code = ConvCode(**given)
