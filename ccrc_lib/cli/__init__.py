@@ -1,4 +1,8 @@
-"""The `ccrc` command: read the arguments, run one command, and report errors in one line."""
+"""The `ccrc` command: read the arguments, run one command, and report errors in one line.
+
+Start at `arguments`. `options` turns those of `design` and `audit` into requests, and `output`
+prints their reports. Each other file is a command, but for `cluster` and `streams`.
+"""
 
 import shlex
 import sys
@@ -8,7 +12,7 @@ from contextlib import suppress
 from importlib import import_module
 
 from ccrc_lib.cli.arguments import parser
-from ccrc_lib.cli.output import finish_streams, prepare_streams
+from ccrc_lib.cli.streams import finish_streams, prepare_streams
 from ccrc_lib.runtime.errors import InputError, InputWarning, worded
 
 # A command's module loads only when it runs, which keeps `ccrc --help` quick.
@@ -21,12 +25,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else argv
     options = parser().parse_args(words)
     options.line = shlex.join(["ccrc", *words])
+    module = _MODULES.get(options.command, options.command)
     told = set()
 
     def tell(kind: str, message: object) -> None:
         text = str(message)
         # A notebook's message names its own parameters.
-        if isinstance(message, InputError | InputWarning) and options.command not in _MODULES:
+        if isinstance(message, InputError | InputWarning) and module != "notebooks":
             from ccrc_lib.reports.request import as_option
 
             text = worded(message.text, as_option)
@@ -38,8 +43,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: tell("warning", message)
-            module = import_module(f"ccrc_lib.cli.{_MODULES.get(options.command, options.command)}")
-            getattr(module, options.command)(options)
+            getattr(import_module(f"ccrc_lib.cli.{module}"), options.command)(options)
         sys.stdout.flush()
     except InputError as error:
         tell("error", error)

@@ -13,10 +13,12 @@ from ccrc_lib.rates.conditional import estimate_undetected
 from ccrc_lib.rates.undetected import undetected_bound
 from ccrc_lib.reports.comparison import Comparison, compare, search
 from ccrc_lib.reports.layout import Block
-from ccrc_lib.reports.list_decoding import bound_record
+from ccrc_lib.reports.list_decoding import attributes, bound_record
+from ccrc_lib.reports.parameters import read_number
 from ccrc_lib.reports.records import side_record, spectrum_record
 from ccrc_lib.reports.report import Report
 from ccrc_lib.reports.request import Request, numbers
+from ccrc_lib.reports.verdict import verdict
 from ccrc_lib.runtime.errors import BudgetError, InputError
 from ccrc_lib.spectrum.undetected import UndetectedSpectrum, undetected_spectrum
 
@@ -25,6 +27,7 @@ _SECONDS_FOR_THE_SEARCH = 30
 
 
 def audit(options: Namespace) -> None:
+    """Report on the given CRC as each part becomes known, and then search for a better one."""
     (request,) = requests_of(options)
     link = request.given
     if link is None:
@@ -33,38 +36,33 @@ def audit(options: Namespace) -> None:
         raise InputError("`measure` needs `snr_db`, `ebn0_db` or `frame_error_rate`")
     if options.no_search:
         refuse(options, "`no_search`", "candidates", "min_hamming_distance")
-    effort = request.counting
     # A depth that is asked for may be refused, and that must come first.
-    spectrum = undetected_spectrum(link, **effort) if "max_distance" in effort else None
+    spectrum = options.max_distance and undetected_spectrum(link, **request.counting)
 
     printer = Printer(options.json)
-    steps = compare([request], None if options.no_search else _search)
+    steps = compare([request], _search)
     comparison = next(steps)
-    printer.verdict(Report(comparison).verdict)
+    printer.verdict(verdict(comparison))
     record: dict[str, Any] = {}
     details: list[Block] = []
-    interrupt = None
-    try:
-        spectrum = spectrum or undetected_spectrum(link, **effort)
-        record |= spectrum_record(spectrum)
+    with printer.deferring(KeyboardInterrupt):
+        spectrum = spectrum or undetected_spectrum(link, **request.counting)
+        record = spectrum_record(spectrum)
         details.append([_counts(spectrum)])
         if options.measure is not None:
-            record["measured"], rows = _measure(link, request, options)
+            record["measured"], rows = _measure(link, request, options.measure)
             details.append([rows])
         try:
-            for comparison in steps:
-                printer.verdict(Report(comparison).verdict)
+            for comparison in () if options.no_search else steps:
+                printer.verdict(verdict(comparison))
         except BudgetError as error:
             if options.candidates:
                 raise
             comparison = replace(comparison, remark=f"No search was made: {error.text}")
-    except KeyboardInterrupt as error:
-        interrupt = error
     report = Report(comparison, options.line, details)
-    printer.blocks([*report.body(), report.footer])
-    printer.finish(lambda: record | _record(comparison, not interrupt) | report.provenance())
-    if interrupt:
-        raise interrupt
+    printer.finish(
+        report, lambda: record | _record(comparison, not printer.failure) | report.provenance()
+    )
 
 
 def _search(requests: Sequence[Request]) -> Any:
@@ -77,12 +75,11 @@ def _search(requests: Sequence[Request]) -> Any:
 def _record(comparison: Comparison, with_bounds: bool) -> dict[str, Any]:
     """The bounds have the paper's tail, and all one depth."""
     request = comparison.request
-    record = side_record(comparison, comparison.rival)
+    record: dict[str, Any] = side_record(comparison, comparison.rival)
     others = {"best": comparison.winner, "best_keeping_distance": comparison.keeping}
-    record |= {key: side and side_record(comparison, side) for key, side in others.items()}
+    record |= {key: side_record(comparison, side) for key, side in others.items()}
     if with_bounds and request.point:
-        keywords = request.bounding | request.counting
-        keywords["kind"] = "product"
+        keywords: dict[str, Any] = request.bounding | request.counting | {"kind": "product"}
         bound = undetected_bound(comparison.rival.link, **keywords)
         record |= {kind: bound_record(bound.at(bound.snr_db, kind)) for kind in KINDS}
         keywords["max_distance"] = bound.max_distance
@@ -98,15 +95,11 @@ def _counts(spectrum: UndetectedSpectrum) -> dict[str, str]:
     return heading | (rows or {f"up to distance {spectrum.max_distance}": "none"})
 
 
-def _measure(
-    link: Link, request: Request, options: Namespace
-) -> tuple[dict[str, Any], dict[str, str]]:
+def _measure(link: Link, request: Request, frames: str) -> tuple[dict[str, Any], dict[str, str]]:
     """The measurement of the counted codewords alone, as a record and as rows."""
-    keywords: dict[str, Any] = request.point | {"seed": 1} | request.estimating
-    keywords |= numbers(request.fields, "workers", "max_distance")
-    frames = numbers(vars(options), "measure")["measure"]
-    estimate = estimate_undetected(link, frames=frames, **keywords)
+    keywords: dict[str, Any] = request.bounding | {"seed": 1}
+    keywords |= numbers(request.fields, "seed", "workers", "max_distance")
+    estimate = estimate_undetected(link, frames=read_number("measure", frames), **keywords)
     rows = {"measured": "the counted codewords only"} | estimate.summary()
     del rows["link"]
-    names = ("value", "low", "high", "hits", "frames")
-    return {name: getattr(estimate, name) for name in names}, rows
+    return attributes(estimate, "value", "low", "high", "hits", "frames"), rows

@@ -12,6 +12,11 @@ from ccrc_lib.runtime.errors import InputError
 
 @contextmanager
 def executor_of(address: str | None) -> Iterator[Any]:
+    """The client of the scheduler at `address`, or None for no address.
+
+    Raises:
+        InputError: If Dask is not installed, or the scheduler cannot be reached.
+    """
     if address is None:
         yield None
         return

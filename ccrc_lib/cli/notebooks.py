@@ -7,6 +7,7 @@ from ccrc_lib import runner
 
 
 def reproduce(options: Namespace) -> None:
+    """Run the named notebooks, or list them all."""
     if options.list:
         print(*runner.notebooks(), sep="\n")
         return
@@ -17,9 +18,10 @@ def reproduce(options: Namespace) -> None:
 
 
 def init(options: Namespace) -> None:
-    copied = runner.init(options.folder)
-    for path in copied.kept:
+    """Copy the notebooks, and say what to do next."""
+    written, kept = runner.init(options.folder)
+    for path in kept:
         print(f"Kept your {path}, which differs from the original.")
-    print(f"Copied {len(copied.written)} notebooks to {Path(options.folder, 'notebooks')}.")
+    print(f"Copied {len(written)} notebooks to {Path(options.folder, 'notebooks')}.")
     print("The manual is beside them, and requirements.txt pins the versions in use.")
     print("Run `jupyter lab` there, and open start_here.ipynb.")

@@ -1,26 +1,29 @@
 """A winner beside a rival: the one computation behind every command, notebook and widget."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 from ccrc_lib.model.crc import CRC, with_polynomial
+from ccrc_lib.model.link import Link
+from ccrc_lib.notation.crc_catalogue import MAX_DEGREE
 from ccrc_lib.reports.request import Request, numbers, read_family
 from ccrc_lib.reports.side import Side, assess
-from ccrc_lib.runtime.errors import BudgetError, InputError
+from ccrc_lib.runtime.errors import InputError, whole_number
 from ccrc_lib.search.design import design_crc
 from ccrc_lib.search.family import Family, design_family
 from ccrc_lib.search.result import Design, SearchInterrupted
-from ccrc_lib.search.shortest import ShortestCRC, shortest_crc
+from ccrc_lib.search.shortest import ShortestCRC, TargetMissed, shortest_crc
 
-Search = Callable[[Sequence[Request]], Design | Family | ShortestCRC]
+_USUAL_MAX_DEGREE = 20  # As for `shortest_crc`.
 
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
     """What is known so far of `requests`: one link, or each link of a family."""
 
-    requests: tuple[Request, ...]
+    requests: Sequence[Request]
     rival: Side
     winner: Side | None = None
     keeping: Side | None = None
@@ -32,6 +35,7 @@ class Comparison:
 
     @property
     def request(self) -> Request:
+        """The first. Those of a family differ only in their links and operating points."""
         return self.requests[0]
 
     @property
@@ -42,15 +46,20 @@ class Comparison:
     @property
     def sides(self) -> list[Side]:
         """The winner first and the rival last. A winner that is the rival is left out."""
-        found = [side for side in (self.winner, self.keeping) if side]
-        return [*(side for side in found if side.links != self.rival.links), self.rival]
+        found = filter(None, (self.winner, self.keeping))
+        return [side for side in found if side.links != self.rival.links] + [self.rival]
+
+    @property
+    def in_question(self) -> Side:
+        """The given CRC, or else the winner."""
+        return self.rival if self.request.given else self.sides[0]
 
     @property
     def loses_distance(self) -> bool:
         """Whether the winner's Hamming distance is known to be below the rival's."""
-        if not (self.winner and self.winner.hamming.isdecimal()):
-            return False
-        return self.winner.least_hamming < self.rival.least_hamming
+        assert self.winner
+        hamming = self.winner.hamming
+        return hamming.isdecimal() and int(hamming) < self.rival.least_hamming
 
 
 def search(requests: Sequence[Request], **more: Any) -> Design | Family | ShortestCRC:
@@ -69,52 +78,67 @@ def search(requests: Sequence[Request], **more: Any) -> Design | Family | Shorte
 def shortest_for(
     request: Request, target: float, max_degree: int | None = None, **more: Any
 ) -> ShortestCRC:
-    """The shortest CRC for the request's frame whose bound is within `target`."""
+    """The shortest CRC for the request's frame whose bound is within `target`.
+
+    `max_degree` is by default the request's. `more` are further keywords of `shortest_crc`.
+
+    Raises:
+        InputError: If no CRC up to that degree is shown to meet the target.
+    """
     keywords = request.searching | request.bounding | more
     if isinstance(keywords.get("candidates"), list):
         raise InputError("`target` tries several degrees, so `candidates` must be a number")
-    *shorter, longest = request.frames_up_to(max_degree)
-    # A rearranged frame is written for one degree, so each has its own search.
-    for frame in shorter if longest.order or longest.sent else ():
-        try:
-            return shortest_crc(frame, target=target, max_degree=frame.m, **keywords)
-        except BudgetError:
-            raise
-        except InputError:
-            continue
+    most = max_degree or numbers(request.fields, "max_degree").get("max_degree", _USUAL_MAX_DEGREE)
+    most = whole_number(most, "max_degree", 1, MAX_DEGREE)
+    frames = []
+    for degree in range(1, most + 1):
+        with suppress(InputError):
+            frames.append(request.frame_of(degree))
+    *shorter, longest = frames or [request.frame_of(most)]  # Which raises the reason.
+    if longest.order or longest.sent:
+        # A rearranged frame is written for one degree, so each has its own search.
+        for frame in shorter:
+            with suppress(TargetMissed):
+                return shortest_crc(frame, target=target, max_degree=frame.m, **keywords)
     return shortest_crc(longest, target=target, max_degree=longest.m, **keywords)
 
 
-def compare(requests: Sequence[Request], search: Search | None = search) -> Iterator[Comparison]:
+def compare(
+    requests: Sequence[Request],
+    search: Callable[[Sequence[Request]], Design | Family | ShortestCRC] = search,
+) -> Iterator[Comparison]:
     """Yield the comparison each time that more of it is known. The last is complete.
 
     A given CRC is assessed before any search. After an interrupt, the last one that was yielded
     holds the leader so far, if there is one.
+
+    Raises:
+        InputError: If the search is refused.
     """
-    requests = tuple(requests)
-    known = None
+
+    def rival_links(degree: int) -> list[Link]:
+        return [request.changed(degree=degree).rival for request in requests]
+
+    rival = None
     if requests[0].given:
-        known = Comparison(requests, assess([each.rival for each in requests], requests))
-        yield known
-    if search is None:
-        return
+        rival = assess([request.rival for request in requests], requests)
+        yield Comparison(requests, rival)
     try:
         found = search(requests)
     except SearchInterrupted as interrupt:
-        leader = Side((interrupt.leader.link,), interrupt.leader)
-        rival = known.rival if known else Side((_at_degree_of(leader, requests)[0].rival,))
-        yield Comparison(requests, rival, leader)
+        leader = interrupt.leader
+        rival = rival or Side(rival_links(leader.crc.degree))
+        yield Comparison(requests, rival, Side([leader.link], leader))
         raise
-    winner = _as_side(found, requests, known.rival if known else None)
-    at_its_degree = _at_degree_of(winner, requests)
-    rival = known.rival if known else assess([each.rival for each in at_its_degree], requests)
+    winner = _as_side(found, requests, rival)
+    rival = rival or assess(rival_links(found.crc.degree), requests)
     shortest = found if isinstance(found, ShortestCRC) else None
     known = Comparison(requests, rival, winner, shortest=shortest)
     yield known
     if known.loses_distance:
-        floor = rival.least_hamming
+        floored = [each.changed(min_hamming_distance=rival.least_hamming) for each in requests]
         try:
-            found = search([each.changed(min_hamming_distance=floor) for each in requests])
+            found = search(floored)
         except InputError as error:
             cause = error.text.partition(". ")[0]  # Its advice is for a floor that a user has set.
             yield replace(known, remark=f"No CRC was found that keeps that distance: {cause}.")
@@ -122,20 +146,15 @@ def compare(requests: Sequence[Request], search: Search | None = search) -> Iter
             yield replace(known, keeping=_as_side(found, requests, rival))
 
 
-def _at_degree_of(side: Side, requests: Sequence[Request]) -> list[Request]:
-    return [request.changed(degree=side.crc.degree) for request in requests]
-
-
 def _as_side(
     found: Design | Family | ShortestCRC, requests: Sequence[Request], rival: Side | None
 ) -> Side:
     found = found.design if isinstance(found, ShortestCRC) else found
     links = found.links if isinstance(found, Family) else [found.link]
-    # A search for a target has tried many degrees, so it has carried no preset or mask.
-    settings = requests[0].changed(degree=found.crc.degree).frame.crc
-    assert settings is not None
     if links[0].crc == CRC.from_full(found.crc.full):
+        # A search for a target has tried many degrees, so it has carried no preset or mask.
+        settings: Any = requests[0].frame_of(found.crc.degree).crc
         links = [link.with_crc(with_polynomial(settings, found.crc)) for link in links]
-    if rival and rival.links == tuple(links):
+    if rival and rival.links == links:
         return replace(rival, found=found)
     return assess(links, requests, found)

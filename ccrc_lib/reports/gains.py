@@ -2,8 +2,10 @@
 
 from typing import NamedTuple, Protocol
 
-_YEAR = 365.25 * 86400
-_UNITS = {"years": _YEAR, "days": 86400, "hours": 3600, "minutes": 60, "seconds": 1}
+TINY = 1e-300
+"""Below this, a number's inverse is in danger of overflowing."""
+
+_SECONDS_IN = {"years": 365.25 * 86400, "days": 86400, "hours": 3600, "minutes": 60, "seconds": 1}
 
 
 class Estimate(Protocol):
@@ -26,16 +28,15 @@ class Gain(NamedTuple):
 
     @property
     def resolved(self) -> bool:
+        """Whether the two intervals lie apart."""
         return self.low > 1 or self.high < 1
 
 
 def gain(ours: Estimate, theirs: Estimate) -> Gain | None:
-    """None if a rate is known only by its upper limit."""
-    if not (
-        ours.low and theirs.low and max(theirs.high / ours.low, ours.high / theirs.low) < 1e300
-    ):
-        return None
-    return ratio(ours, theirs)
+    """Their rate over ours. None if one is known only by its upper limit, or is vanishing."""
+    if ours.low and theirs.low and max(theirs.high / ours.low, ours.high / theirs.low) < 1 / TINY:
+        return ratio(ours, theirs)
+    return None
 
 
 def ratio(ours: Estimate, theirs: Estimate) -> Gain:
@@ -44,25 +45,30 @@ def ratio(ours: Estimate, theirs: Estimate) -> Gain:
 
 
 def fewer_than(ours: Estimate, theirs: Estimate, rival: str) -> str:
-    """What follows "our CRC accepts": it claims a gain only if the intervals are apart."""
-    if (found := gain(ours, theirs)) and found.resolved:
-        return times_fewer(found.value, rival)
-    if ours.high < theirs.low or theirs.high < ours.low:
-        return f"{'fewer' if ours.high < theirs.low else 'more'} wrong frames than {rival}"
-    return f"as many wrong frames as {rival}, as far as the estimates can tell"
+    """What follows "our CRC accepts": it claims a gain only if the intervals are apart.
+
+    >>> fewer_than(Gain(1.0, 0.9, 1.1), Gain(2.34, 2.0, 3.0), "theirs")
+    '2.3 times fewer wrong frames than theirs'
+    """
+    if ours.high < theirs.low:
+        said = f"fewer wrong frames than {rival}"
+    elif theirs.high < ours.low:
+        said = f"more wrong frames than {rival}"
+    else:
+        return f"as many wrong frames as {rival}, as far as the estimates can tell"
+    if not (found := gain(ours, theirs)):
+        return said
+    times = times_apart(found.value)
+    return f"about as many wrong frames as {rival}" if times == "1" else f"{times} times {said}"
 
 
-def times_fewer(gain: float, rival: str) -> str:
-    """
-    >>> times_fewer(2.34, "theirs"), times_fewer(0.25, "theirs")
-    ('2.3 times fewer wrong frames than theirs', '4 times more wrong frames than theirs')
-    """
-    if (factor := rounded(max(gain, 1 / gain))) == "1":
-        return f"about as many wrong frames as {rival}"
-    return f"{factor} times {'fewer' if gain > 1 else 'more'} wrong frames than {rival}"
+def times_apart(factor: float) -> str:
+    """A factor or its inverse, whichever is greater, `rounded`."""
+    return rounded(max(factor, 1 / factor))
 
 
 def rate_text(rate: Estimate) -> str:
+    """To two digits, or by its upper limit if no error was seen."""
     return f"{rate.value:.1e}" if rate.low else f"below {rate.high:.1e}"
 
 
@@ -72,9 +78,9 @@ def time_between(rate: float, frames_per_second: float) -> str:
     >>> time_between(1e-9, 1000), time_between(1e-20, 50), time_between(0.1, 1e3)
     ('12 days', '6.3e+10 years', '0.01 seconds')
     """
-    seconds = 1 / max(rate * frames_per_second, 1e-300)
-    unit = next((name for name, size in _UNITS.items() if seconds >= 2 * size), "seconds")
-    return f"{rounded(seconds / _UNITS[unit])} {unit}"
+    seconds = 1 / max(rate * frames_per_second, TINY)
+    unit = next((name for name, size in _SECONDS_IN.items() if seconds >= 2 * size), "seconds")
+    return f"{rounded(seconds / _SECONDS_IN[unit])} {unit}"
 
 
 def rounded(number: float) -> str:

@@ -21,29 +21,29 @@ class ListDecoding(Displayed):
     @property
     def _code(self) -> dict[str, Any] | None:
         """The arguments of a gap, where the limits apply."""
-        link, channel = self.bound.spectrum.link, self.bound.channel
-        if covered_bits(link) < link.k:
+        link = self.bound.spectrum.link
+        channel = self.bound.channel
+        if covered_bits(link) < link.k or channel != as_channel(channel.snr_db, channel.modulation):
             return None
-        if channel != as_channel(channel.snr_db, channel.modulation):
-            return None
-        ebn0_db = self.bound.snr_db - ebn0_offset_db(link, channel.modulation)
         return {
             "n": link.sent_bits,
             "k": link.k,
-            "ebn0_db": ebn0_db,
+            "ebn0_db": self.bound.snr_db - ebn0_offset_db(link, channel.modulation),
             "error_rate": self.bound.upper,
         }
 
     def record(self) -> dict[str, Any]:
-        gaps, code = None, self._code
+        """The bound, and its gaps in dB to the two limits or None, for JSON."""
+        gaps = None
+        code = self._code
         if code and 0 < code["error_rate"] < 0.5 and code["k"] <= code["n"]:
-            gap = gap_to_limit(**code)
-            named = {"rcu": gap.rcu, "converse": gap.converse}
+            named = attributes(gap_to_limit(**code), "rcu", "converse")
             gaps = {name: db if math.isfinite(db) else None for name, db in named.items()}
         return {"list_bound": bound_record(self.bound), "gap_db": gaps}
 
     @property
     def gap(self) -> str:
+        """Those gaps in words."""
         if self._code:
             return gap_text(**self._code)
         return "not given: the limits are for soft decisions, no fading, and a CRC over every bit"
@@ -56,5 +56,10 @@ class ListDecoding(Displayed):
 
 
 def bound_record(bound: UndetectedBound) -> dict[str, Any]:
-    names = ("kind", "snr_db", "counted", "tail", "upper", "max_distance")
-    return {name: getattr(bound, name) for name in names}
+    """A bound at one point, for JSON."""
+    return attributes(bound, "kind", "snr_db", "counted", "tail", "upper", "max_distance")
+
+
+def attributes(result: object, *names: str) -> dict[str, Any]:
+    """These attributes of a result, by name."""
+    return {name: getattr(result, name) for name in names}

@@ -1,11 +1,11 @@
 """The whole report on a comparison: verdict, figures, firmware, assumptions and provenance."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from ccrc_lib import __version__
-from ccrc_lib.model.crc import CRC
+from ccrc_lib.gf2 import to_text
 from ccrc_lib.model.snr import ebn0_offset_db
 from ccrc_lib.reports import verdict
 from ccrc_lib.reports.comparison import Comparison, compare
@@ -17,10 +17,9 @@ from ccrc_lib.reports.request import Request, command_for, read_members
 from ccrc_lib.reports.side import Side
 from ccrc_lib.runtime.errors import InputError, Spelling, in_python, worded
 from ccrc_lib.search.family import Family
-from ccrc_lib.search.result import Design
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(eq=False)
 class Report:
     """A winner beside a rival. It prints as text, and shows as HTML in Jupyter.
 
@@ -30,14 +29,15 @@ class Report:
         comparison: The figures. Each of its `winner`, `keeping` and `rival` has `crc`, `links`
             and `rates`.
         command: The command that repeats the report.
+        details: Further tables, which end its body.
     """
 
     comparison: Comparison
     command: str = ""
-    details: list[Block] = field(default_factory=list)
+    details: Sequence[Block] = ()
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "command", self.command or command_for(self.comparison.requests))
+        self.command = self.command or command_for(self.comparison.requests)
 
     @property
     def verdict(self) -> str:
@@ -52,8 +52,13 @@ class Report:
         return comparison_record(self.comparison) | self.provenance()
 
     def provenance(self) -> dict[str, Any]:
-        said = {"verdict": self.verdict, "cautions": verdict.cautions(self.comparison)}
-        return said | {"version": __version__, "command": self.command}
+        """The keys with which the JSON of every command ends."""
+        return {
+            "verdict": self.verdict,
+            "cautions": verdict.cautions(self.comparison),
+            "version": __version__,
+            "command": self.command,
+        }
 
     def body(self) -> list[Block]:
         """All that lies between the verdict and the footer."""
@@ -63,6 +68,7 @@ class Report:
 
     @property
     def footer(self) -> Table:
+        """The version, and the command."""
         return [{"version": f"ccrc {__version__}", "to repeat this": self.command}]
 
     def __repr__(self) -> str:
@@ -104,15 +110,12 @@ def figures(comparison: Comparison) -> Table:
 
 
 def _column(comparison: Comparison, side: Side) -> Iterator[tuple[str, str]]:
-    crc = side.crc
     role = "winner" if side is comparison.winner else "keeping the distance"
-    yield "", (crc.name or "given") if side is comparison.rival else role
-    yield "polynomial, in Koopman form", f"0x{crc.koopman:X}"
-    for index in range(len(side.links)):
-        prefix = f"link {index + 1}: " if len(side.links) > 1 else ""
-        yield from ((prefix + label, text) for label, text in _rates(comparison, side, index))
+    yield "", (side.crc.name or "given") if side is comparison.rival else role
+    yield "polynomial, in Koopman form", f"0x{side.crc.koopman:X}"
+    yield from _link_by_link(_rates, comparison, side)
     if side.rates or side.worst:
-        yield "rate on noise alone (exact)", f"{verdict.noise_rate(side):.1e}"
+        yield "rate on noise alone (exact)", f"{side.noise_rate:.1e}"
     if len(side.links) == 1:
         spectrum = side.spectrum
         least = f"above {spectrum.max_distance}"
@@ -120,6 +123,18 @@ def _column(comparison: Comparison, side: Side) -> Iterator[tuple[str, str]]:
             least = f"{spectrum.dmin} ({spectrum.counts[spectrum.dmin]:,})"
         yield "dmin, and its codewords (exact)", least
     yield "Hamming distance (exact)", side.hamming
+
+
+def _link_by_link(
+    rows: Callable[[Comparison, Side, int], Iterator[tuple[str, str]]],
+    comparison: Comparison,
+    side: Side,
+) -> Iterator[tuple[str, str]]:
+    """The labels and texts that `rows` gives for each link. Those of a family are numbered."""
+    count = len(side.links)
+    for index in range(count):
+        for label, text in rows(comparison, side, index):
+            yield f"link {index + 1}: {label}" if count > 1 else label, text
 
 
 def _rates(comparison: Comparison, side: Side, index: int) -> Iterator[tuple[str, str]]:
@@ -132,54 +147,53 @@ def _rates(comparison: Comparison, side: Side, index: int) -> Iterator[tuple[str
             yield "one wrong frame accepted every", verdict.interval_between(rate, traffic)
         theirs = comparison.rival.rates
         if side is not comparison.rival and theirs and (found := gain(rate, theirs[index])):
-            extremes = f"{rounded(found.low)} to {rounded(found.high)}"
-            yield "estimated gain, and its extremes", f"{rounded(found.value)} ({extremes})"
+            value, low, high = map(rounded, found)
+            yield "estimated gain, and its extremes", f"{value} ({low} to {high})"
     if side.list_bounds:
         yield "proven bound, list decoder", f"≤ {side.list_bounds[index].upper:.2e}"
     if side.worst:
         worst = side.worst[index]
-        where = f"at Es/N0 = {worst.snr_db:.1f} dB"
-        yield "worst rate at any SNR (estimate)", f"{rate_text(worst)} {where}"
+        text = f"{rate_text(worst)} at Es/N0 = {worst.snr_db:.1f} dB"
+        yield "worst rate at any SNR (estimate)", text
 
 
 def firmware(comparison: Comparison) -> list[Table]:
     """Each CRC as a RevEng line, and for one to adopt, the pycrc commands that write its C."""
-    sides = comparison.sides
-    return [[_handover(side.crc, verdict.name_of(side), side, sides)] for side in sides]
-
-
-def _handover(crc: CRC, name: str, side: Side, sides: list[Side]) -> dict[str, str]:
-    rows = {f"{name}, polynomial": crc.notations()["polynomial"], f"{name}, RevEng": crc.reveng()}
-    if side.found or len(sides) == 1:
-        rows["its C code"] = f"{pycrc_command(crc)} --generate c -o crc.c"
-        rows["its C header"] = f"{pycrc_command(crc)} --generate h -o crc.h"
-    return rows
+    tables: list[Table] = []
+    for side in comparison.sides:
+        crc = side.crc
+        rows = {f"{side}, polynomial": to_text(crc.full), f"{side}, RevEng": crc.reveng()}
+        if side.found or len(comparison.sides) == 1:
+            rows["its C code"] = f"{pycrc_command(crc)} --generate c -o crc.c"
+            rows["its C header"] = f"{pycrc_command(crc)} --generate h -o crc.h"
+        tables.append([rows])
+    return tables
 
 
 def assumptions(comparison: Comparison) -> dict[str, str]:
     """The links, where each runs, what is left out or assumed, and how the winner was chosen."""
     rows: dict[str, str] = {}
-    for index, request in enumerate(comparison.requests):
-        prefix = f"link {index + 1}: " if len(comparison.requests) > 1 else ""
-        for label, text in _about_the_link(comparison, request, index):
-            if text and text not in rows.values():
-                rows[prefix + label] = text
-    found = comparison.design
-    if isinstance(found, Design):
-        rows |= verdict.search_facts(found)
-    elif isinstance(found, Family):
-        rows["ranking"] = found.summary()["ranking"]
-        rows[f"losses ({found.losses_are})"] = ", ".join(f"{loss:.3g}" for loss in found.losses)
-    winner = comparison.winner
-    if winner and len(winner.list_bounds) == 1:
-        rows["gap to the limit, with a full list"] = ListDecoding(winner.list_bounds[0]).gap
+    for label, text in _link_by_link(_about_the_link, comparison, comparison.in_question):
+        if text and text not in rows.values():
+            rows[label] = text
+    if winner := comparison.winner:
+        found = comparison.design
+        summary = found.summary()
+        if isinstance(found, Family):
+            rows["ranking"] = summary["ranking"]
+            losses = ", ".join(f"{loss:.3g}" for loss in found.losses)
+            rows[f"losses ({found.losses_are})"] = losses
+        else:
+            for label in "ranking", "examined", "ties (Koopman)", "runners-up (Koopman)":
+                if summary.get(label, "none") != "none":
+                    rows[label] = summary[label]
+            if winner.list_bounds:
+                rows["gap to the limit, with a full list"] = ListDecoding(*winner.list_bounds).gap
     return rows
 
 
-def _about_the_link(
-    comparison: Comparison, request: Request, index: int
-) -> Iterator[tuple[str, str]]:
-    side = comparison.rival if request.given else comparison.sides[0]
+def _about_the_link(comparison: Comparison, side: Side, index: int) -> Iterator[tuple[str, str]]:
+    request = comparison.requests[index]
     link = side.links[index]
     system = request.system
     if system:
@@ -190,14 +204,19 @@ def _about_the_link(
         rate = side.rates[index]
         channel = rate.bound.channel
         ebn0_db = rate.snr_db - ebn0_offset_db(link, channel.modulation)
-        snrs = f"Es/N0 = {rate.snr_db:.2f} dB, Eb/N0 = {ebn0_db:.2f} dB"
-        yield "operating point", f"{snrs}, frame error rate about {rate.frame_error_rate:.2g}"
+        yield (
+            "operating point",
+            (
+                f"Es/N0 = {rate.snr_db:.2f} dB, Eb/N0 = {ebn0_db:.2f} dB, "
+                f"frame error rate about {rate.frame_error_rate:.2g}"
+            ),
+        )
         if "frame_error_rate" in request.point:
             yield "intervals", "hold at that SNR, and leave out the error of finding it"
         yield "channel", f"{channel}, independent from bit to bit"
     for each in reversed(comparison.sides):
         for label, text in each.links[index].assumptions().items():
-            yield (label if each is side else f"{label}, {verdict.name_of(each)}"), text
+            yield (label if each is side else f"{label}, {each}"), text
     if system:
         yield "left out", system.leaves_out
         yield "assumed", system.assumes

@@ -8,7 +8,6 @@ import re
 import shlex
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -20,7 +19,7 @@ from ccrc_lib.model.link import Link
 from ccrc_lib.notation.crc_catalogue import MAX_DEGREE, standard_name
 from ccrc_lib.notation.text import is_blank
 from ccrc_lib.rates.operating_point import one_channel
-from ccrc_lib.reports.parameters import CODE_OPTIONS, read_parameters
+from ccrc_lib.reports.parameters import CODE_OPTIONS, code_with, read_number
 from ccrc_lib.runtime.budget import Budget
 from ccrc_lib.runtime.errors import (
     InputError,
@@ -50,45 +49,97 @@ _CHANNEL = {
 FIELDS = (
     *_MEMBER,
     *_CHANNEL,
-    *("crc", "degree", "target", "max_degree", "kind", "min_hamming_distance", "candidates"),
-    *("seed", "frames_per_second", "worst_case", "max_distance", "runners_up", "method"),
-    *("workers", "budget_seconds", "budget_megabytes"),
+    "crc",
+    "degree",
+    "target",
+    "max_degree",
+    "kind",
+    "min_hamming_distance",
+    "candidates",
+    "seed",
+    "frames_per_second",
+    "worst_case",
+    "max_distance",
+    "runners_up",
+    "method",
+    "workers",
+    "budget_seconds",
+    "budget_megabytes",
 )
 
 _NAME = r"[A-Za-z][\w-]*"
-_NEEDS_A_POINT = "needs `snr_db`, `ebn0_db` or `frame_error_rate`"
-_USUAL_MAX_DEGREE = 20
 
 
-@dataclass(frozen=True, eq=False)
 class Request:
-    """The `fields` of one link, checked at once. `spelling` is how their front names them.
+    """The question about one link. Its fields are read, and checked, at once.
+
+    Args:
+        fields: Text or values by the names in `FIELDS`. None stands for a field that is left out.
+        spelling: How the command or the form that they come from names them.
+
+    Attributes:
+        system: The deployed system or the link file, if one is named.
+        given: The link with the CRC that the user has: the field `crc`, or else the system's.
+        kind: The ranking: the "product" or "union" bound, or the paper's rule, "spectrum".
+        point: The keyword of the operating point, or none.
+        channel: The keywords of the channel that differ from the defaults.
+        counting: The keywords of a spectrum.
+        bounding: Those of a bound at the operating point.
+        estimating: Those of an estimate, but for its operating point.
+        searching: Those that every kind of search takes.
+
+    Raises:
+        InputError: If a field is unknown or wrong, or lacks another that it needs.
 
     >>> request = Request({"system": "GSM SCH", "degree": "8", "frame_error_rate": "1e-2"})
     >>> request.given.m, request.frame.m, request.point
     (10, 8, {'frame_error_rate': 0.01})
     """
 
-    fields: Fields
-    spelling: Spelling = in_python
-
-    def __post_init__(self) -> None:
-        present = {name: value for name, value in self.fields.items() if value is not None}
-        object.__setattr__(self, "fields", present)
-        for name in sorted(set(present) - set(FIELDS)):
+    def __init__(self, fields: Fields, spelling: Spelling = in_python) -> None:
+        self.fields = fields = {name: value for name, value in fields.items() if value is not None}
+        self.spelling = spelling
+        for name in sorted(fields.keys() - FIELDS):
             raise InputError(f"there is no field {quoted(name)}.{did_you_mean(name, FIELDS)}")
-        _ = self.given, self.searching, self.frames_per_second
-        needing = ["target", "frames_per_second"]
+
+        self.system = _read_system(fields)
+        crc = given(fields, "crc").get("crc")
+        self.given = self.link(crc) if crc or (self.system and self.system.link.crc) else None
+
+        self.point = numbers(fields, *POINTS)
+        self.channel = _read_channel(fields)
+        usual = "product" if self.point else "spectrum"
+        self.kind = one_of(fields.get("kind") or usual, "kind", ("product", "union", "spectrum"))
+        self.wants_worst_case = fields.get("worst_case")
+        self.frames_per_second = numbers(fields, "frames_per_second").get("frames_per_second")
+        if self.frames_per_second is not None:
+            positive_number(self.frames_per_second, "frames_per_second")
+
+        limits = numbers(fields, "budget_seconds", "budget_megabytes")
+        limits = {name.removeprefix("budget_"): limit for name, limit in limits.items()}
+        budget: dict[str, Any] = {"budget": Budget(**limits)}
+        self.counting = numbers(fields, "max_distance") | given(fields, "method") | budget
+        self.bounding = self.point | self.channel | budget
+        self.estimating = self.channel | numbers(fields, "seed") | budget
+        self.searching = numbers(fields, "min_hamming_distance", "seed", "workers") | budget
+        if "candidates" in fields:
+            if is_blank(fields["candidates"]):
+                raise InputError("`candidates` needs a value")
+            self.searching["candidates"] = read_candidates(fields["candidates"])
+
+        needing_a_point = ["target", "frames_per_second"]
         if self.kind != "spectrum":
-            needing.append("kind")
+            self.searching |= self.bounding | {"kind": self.kind}
+            needing_a_point.append("kind")
         if not self.wants_worst_case:
-            needing += self.channel
-        for name in given(present, *needing):
-            if not self.point:
-                raise InputError(f"`{name}` {_NEEDS_A_POINT}")
+            needing_a_point += self.channel
+        if not self.point:
+            for name in given(fields, *needing_a_point):
+                raise InputError(f"`{name}` needs `snr_db`, `ebn0_db` or `frame_error_rate`")
 
     def changed(self, **fields: Any) -> "Request":
-        return replace(self, fields={**self.fields, **fields})
+        """The same request with these fields set, or left out for None."""
+        return Request(self.fields | fields, self.spelling)
 
     def texts(self) -> dict[str, str]:
         """The fields as one would type them."""
@@ -103,41 +154,35 @@ class Request:
                 texts[name] = ";".join(map(str, value)) if isinstance(value, list) else str(value)
         return texts
 
-    @cached_property
-    def system(self) -> DeployedSystem | None:
-        return _read_system(self.fields)
-
     def link(self, crc: CRC | str | None) -> Link:
         """The frame under `crc`, or under the system's own for None."""
-        return read_link({**self.fields, "system": self.system, "link": None}, crc)
+        return read_link(self.fields | {"system": self.system, "link": None}, crc)
 
-    @cached_property
-    def given(self) -> Link | None:
-        """The link with the CRC that the user has: the field `crc`, or else the system's."""
-        crc = given(self.fields, "crc").get("crc")
-        return self.link(crc) if crc or (self.system and self.system.link.crc) else None
-
-    @cached_property
+    @property
     def degree(self) -> int:
         """The one asked for, or else that of the listed candidates or of the given CRC."""
         if asked := numbers(self.fields, "degree"):
             return whole_number(asked["degree"], "degree", 1, MAX_DEGREE)
         if isinstance(listed := self.searching.get("candidates"), list):
-            return int(listed[0].degree)
-        if self.given is None:
+            return listed[0].degree  # type: ignore[no-any-return]
+        if not self.given:
             raise InputError("give the number of check bits, as `degree=16`. Or give a `target`")
         return self.given.m
 
     @cached_property
     def frame(self) -> Link:
+        """The `frame_of` its own `degree`."""
+        return self.frame_of(self.degree)
+
+    def frame_of(self, degree: int) -> Link:
         """The link to design for. Its CRC lends the winner a preset, a mask and reflections."""
-        crc = placeholder_crc(self.degree)
-        if self.given is None or self.given.crc is None:
-            return self.link(crc)
-        if self.given.m == self.degree:
-            return self.given
-        is_reflected = self.given.crc.reflect_in
-        return self.link(CRC(crc, reflect_in=is_reflected, reflect_out=is_reflected))
+        crc = placeholder_crc(degree)
+        if self.given and self.given.crc:
+            if self.given.m == degree:
+                return self.given
+            is_reflected = self.given.crc.reflect_in
+            crc = CRC(crc, reflect_in=is_reflected, reflect_out=is_reflected)
+        return self.link(crc)
 
     @property
     def rival(self) -> Link:
@@ -148,87 +193,6 @@ class Request:
             with suppress(InputError):  # Several inputs, or whole bytes, rule some degrees out.
                 return self.link(standard_name(degree))
         return self.link(standard_name(MAX_DEGREE))
-
-    def frames_up_to(self, degree: int | None = None) -> list[Link]:
-        """The `frame` of each possible degree, up to this one or else to the field `max_degree`."""
-        most = degree or numbers(self.fields, "max_degree").get("max_degree", _USUAL_MAX_DEGREE)
-        frames = []
-        for each in range(1, whole_number(most, "max_degree", 1, MAX_DEGREE) + 1):
-            with suppress(InputError):
-                frames.append(self.changed(degree=each).frame)
-        return frames or [self.changed(degree=most).frame]  # Which raises the reason.
-
-    @cached_property
-    def point(self) -> dict[str, Any]:
-        """The keyword of the operating point, or none."""
-        point = numbers(self.fields, *POINTS)
-        if len(point) > 1:
-            raise InputError(f"give one operating point, not `{'` and `'.join(point)}`")
-        return point
-
-    @cached_property
-    def channel(self) -> dict[str, Any]:
-        """The keywords of the channel that differ from the defaults."""
-        channel = {}
-        for name, value in given(self.fields, *_CHANNEL).items():
-            usual, other = _CHANNEL[name]
-            if name != "fading" and name_key(str(value)) not in (usual, other):
-                raise InputError(
-                    f"bounds and estimates take `{name}={usual}` or `{name}={other}`, not "
-                    f"{quoted(value)}. Quantised levels and QAM can be measured in Python, with "
-                    "ccrc_lib.simulate"
-                )
-            if one_of(value, name, _CHANNEL[name]) == other:
-                channel[name] = other
-        return channel
-
-    @cached_property
-    def kind(self) -> str:
-        """The ranking: the "product" or "union" bound, or the paper's rule, "spectrum"."""
-        usual = "product" if self.point else "spectrum"
-        return one_of(self.fields.get("kind") or usual, "kind", ("product", "union", "spectrum"))
-
-    @cached_property
-    def budget(self) -> Budget:
-        limits = numbers(self.fields, "budget_seconds", "budget_megabytes")
-        return Budget(**{name.removeprefix("budget_"): limit for name, limit in limits.items()})
-
-    @property
-    def counting(self) -> dict[str, Any]:
-        """The keywords of a spectrum."""
-        keywords = numbers(self.fields, "max_distance") | given(self.fields, "method")
-        return keywords | {"budget": self.budget}
-
-    @property
-    def bounding(self) -> dict[str, Any]:
-        """The keywords of a bound at the operating point."""
-        return self.point | self.channel | {"budget": self.budget}
-
-    @property
-    def estimating(self) -> dict[str, Any]:
-        """The keywords of an estimate, but for its operating point."""
-        return self.channel | numbers(self.fields, "seed") | {"budget": self.budget}
-
-    @cached_property
-    def searching(self) -> dict[str, Any]:
-        """The keywords that every kind of search takes."""
-        keywords = numbers(self.fields, "min_hamming_distance", "seed", "workers")
-        if "candidates" in self.fields:
-            keywords["candidates"] = read_candidates(self.fields["candidates"])
-            if keywords["candidates"] is None:
-                raise InputError("`candidates` needs a value")
-        if self.kind != "spectrum":
-            keywords |= self.point | self.channel | {"kind": self.kind}
-        return keywords | {"budget": self.budget}
-
-    @property
-    def wants_worst_case(self) -> bool:
-        return bool(self.fields.get("worst_case"))
-
-    @cached_property
-    def frames_per_second(self) -> float | None:
-        traffic = numbers(self.fields, "frames_per_second").get("frames_per_second")
-        return None if traffic is None else positive_number(traffic, "frames_per_second")
 
 
 def as_option(name: str, value: str = "") -> str | None:
@@ -249,16 +213,17 @@ def command_for(requests: Iterable[Request]) -> str:
     """The `ccrc design` command that asks the same, quoted for a POSIX shell."""
     members = [request.texts() for request in requests]
     shared = {n: text for n, text in members[0].items() if all(m.get(n) == text for m in members)}
-    words = ["ccrc", "design"]
+    words: list[Any] = ["ccrc", "design"]
     for name, text in shared.items():
-        option = str(as_option(name))
+        option = as_option(name)
         if name == "worst_case":
             words.append(option)
         else:
             words += [f"{option}={text}"] if text.startswith("-") else [option, text]
-    for member in members if len(members) > 1 else ():
-        own = [f"{name}={text}" for name, text in member.items() if name not in shared]
-        words += ["--member", *(own or [f"k={member.get('k')}"])]
+    if len(members) > 1:
+        for member in members:
+            own = [f"{name}={text}" for name, text in member.items() if name not in shared]
+            words += ["--member", *(own or [f"k={member.get('k')}"])]
     return shlex.join(words)
 
 
@@ -268,16 +233,15 @@ def given(fields: Fields, *names: str) -> dict[str, Any]:
 
 
 def numbers(fields: Fields, *names: str) -> dict[str, Any]:
-    """Those of these fields that were given, read as a notebook reads its parameters."""
-    present = [name for name in names if fields.get(name) is not None]
-    read = read_parameters(fields, dict.fromkeys(present))
-    if blank := [name for name in present if read[name] is None]:
-        raise InputError(f"`{blank[0]}` needs a value")
-    return read
+    """Those of these fields that are not None, each by `read_number`, which refuses a blank."""
+    return {name: read_number(name, fields[name]) for name in names if fields.get(name) is not None}
 
 
 def read_link(fields: Fields, crc: CRC | str | None = None) -> Link:
     """The link of a `system`, a `link` file, or a `code` and `k`. A `crc` replaces its own.
+
+    Raises:
+        InputError: If the fields describe no link, or mix those ways.
 
     >>> print(read_link({"code": "7,5", "puncture": "2/3", "k": "1e2"}, "x^3+x+1").sent_bits)
     158
@@ -294,9 +258,22 @@ def read_link(fields: Fields, crc: CRC | str | None = None) -> Link:
         raise InputError(
             "describe the link by its `code` and `k`, or name a deployed `system` or a `link` file"
         )
-    code = own.pop("code")
-    code = code.replace(**own) if isinstance(code, ConvCode) else ConvCode(code, **own)
-    return Link(code, crc, **frame)
+    return Link(code_with(**own), crc, **frame)
+
+
+def _read_channel(fields: Fields) -> dict[str, Any]:
+    channel = {}
+    for name, value in given(fields, *_CHANNEL).items():
+        usual, other = choices = _CHANNEL[name]
+        if name != "fading" and name_key(str(value)) not in choices:
+            raise InputError(
+                f"bounds and estimates take `{name}={usual}` or `{name}={other}`, not "
+                f"{quoted(value)}. Quantised levels and QAM can be measured in Python, with "
+                "ccrc_lib.simulate"
+            )
+        if one_of(value, name, choices) == other:
+            channel[name] = other
+    return channel
 
 
 def _read_system(fields: Fields) -> DeployedSystem | None:
@@ -323,6 +300,9 @@ def read_members(texts: Iterable[str], shared: Fields) -> list[dict[str, Any]]:
 
     A semicolon before a name also starts a new member.
 
+    Raises:
+        InputError: If a text is not `name=value` pairs of a link and an operating point.
+
     >>> read_members(["k=64; system=LTE PDCCH snr-db=3"], {"code": "7,5", "ebn0_db": 5})
     [{'code': '7,5', 'ebn0_db': 5, 'k': '64'}, {'system': 'LTE PDCCH', 'snr_db': '3'}]
     """
@@ -341,7 +321,11 @@ def read_members(texts: Iterable[str], shared: Fields) -> list[dict[str, Any]]:
 
 
 def read_family(members: Iterable[Fields], degree: int) -> tuple[list[Link], list[float]]:
-    """The members' links, and the Es/N0 at which each runs."""
+    """The members' links for a CRC of `degree`, and the Es/N0 in dB at which each runs.
+
+    Raises:
+        InputError: With the number of the member that is wrong.
+    """
     links = []
     snrs = []
     for number, member in enumerate(members, 1):
@@ -366,8 +350,7 @@ def read_candidates(value: Any) -> int | list[CRC] | None:
         return [CRC(each) for each in value]
     if isinstance(value, str) and not re.fullmatch(r"[-+\d\s,._]+([eE]\+?\d+)?", value):
         return [CRC(each) for each in re.split("[,;]", value) if each.strip()]
-    size: int = read_parameters({"candidates": value}, {"candidates": 1})["candidates"]
-    return size
+    return whole_number(read_number("candidates", value), "candidates")
 
 
 def _member(text: str) -> dict[str, str]:
@@ -385,9 +368,8 @@ def _member(text: str) -> dict[str, str]:
     return fields
 
 
-def _mask(value: Any) -> int | None:
+def _mask(value: Any) -> Any:
     try:
-        mask: int | None = int(value, 0) if isinstance(value, str) else value
-        return mask
+        return int(value, 0) if isinstance(value, str) else value
     except ValueError:
         raise InputError(f"write the mask as 0x1234 or in decimal, not {quoted(value)}") from None

@@ -92,6 +92,7 @@ def test_a_matrix_and_a_reveng_line_arrive_whole(route):
     [
         (MATRIX, [MATRIX]),
         (f"LTE; poly2trellis([5 4], {MATRIX})", ["LTE", f"poly2trellis([5 4], {MATRIX})"]),
+        ("LTE; [1/(1+D), 0; (1+D), [1]]", ["LTE", "[1/(1+D), 0; (1+D), [1]]"]),
         ("7,5; 13,17", ["7,5", "13,17"]),
         ('["7,5", "3 1 3; 1 2 2"]', ["7,5", "3 1 3; 1 2 2"]),
     ],
