@@ -1,6 +1,5 @@
 """Cyclic redundancy checks."""
 
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -21,19 +20,25 @@ FIRST_END = {"big": "highest", "little": "lowest"}
 """The orders of the bits in a byte, or of the bytes in a number, and which end each sends first."""
 
 
-@dataclass(frozen=True, init=False, repr=False)
-class CRC(Displayed):
+class CRC(Definition, Displayed):
     """A CRC with generator p(x): the parity of a message u(x) is x^m u(x) mod p(x).
 
     The first bit in time is the highest power. `str(crc)` reads back as the same CRC.
 
     Args:
+        polynomial: A polynomial, a tagged number such as "koopman:0x83", a name, a RevEng line, or
+            another CRC.
         init: The register before the first bit, highest power in the top bit even if reflected.
         xor_out: A mask on the checksum, applied after any reflection.
         reflect_in: Whether each byte enters lowest bit first.
         reflect_out: Whether the checksum has its highest power in the lowest bit.
 
-    These four mean what they do in the RevEng catalogue, and override those of a named CRC.
+    The last four mean what they do in the RevEng catalogue, and override those of a named CRC. Each
+    is an attribute, as are `full`, the whole polynomial as an integer, and `name`, if it has one.
+
+    Raises:
+        InputError: The text is unreadable or ambiguous, the degree is not from 1 to 64, the
+            constant term is missing, or a number is wider than the CRC.
 
     >>> crc = CRC("x^16+x^12+x^5+1")
     >>> crc.degree, hex(crc.koopman), hex(crc.full), hex(crc.normal)
@@ -42,26 +47,17 @@ class CRC(Displayed):
     '0xcbf43926'
     """
 
-    full: int
-    init: int
-    xor_out: int
-    reflect_in: bool
-    reflect_out: bool
-    name: str | None = field(compare=False)
-    _definition: Definition = field(compare=False)
-
     def __init__(
         self,
-        polynomial: "str | CRC | Definition",
+        polynomial: str | Definition,
         *,
         init: int | None = None,
         xor_out: int | None = None,
         reflect_in: bool | None = None,
         reflect_out: bool | None = None,
     ) -> None:
-        source = polynomial._definition if isinstance(polynomial, CRC) else polynomial
-        source = source if isinstance(source, Definition) else parse_crc(source)
-        degree = gf2.degree(source.full)
+        source = polynomial if isinstance(polynomial, Definition) else parse_crc(polynomial)
+        degree = source.degree
         if not 1 <= degree <= MAX_DEGREE:
             raise InputError(f"a CRC's degree must be from 1 to {MAX_DEGREE}, not {max(degree, 0)}")
         if not source.full & 1:
@@ -69,16 +65,22 @@ class CRC(Displayed):
                 f"{gf2.to_text(source.full)} has no constant term, so its last check bit is always "
                 "0. Add +1, or, if the number was in Koopman or reflected form, say so"
             )
-        changes: dict[str, Any] = {}
+        fields = vars(self)
+        fields.update(vars(source))
         for name, number in ("init", init), ("xor_out", xor_out):
             if number is not None:
-                changes[name] = _register_value(number, name, degree)
+                fields[name] = whole_number(number, name)
+                if fields[name] >> degree:
+                    raise InputError(
+                        f"`{name}` is wider than the CRC: its {degree} bits end at "
+                        f"{2**degree - 1:#x}"
+                    )
         for name, flag in ("reflect_in", reflect_in), ("reflect_out", reflect_out):
             if flag is not None:
-                changes |= {name: as_flag(flag, name), "written_reflected": False}
-        if changes and source._replace(**changes) != source:
-            source = source._replace(**changes, name=None)
-        vars(self).update(source._asdict(), _definition=source)
+                fields[name] = as_flag(flag, name)
+                fields["written_reflected"] = False
+        if fields != vars(source):
+            fields["name"] = None
 
     @classmethod
     def from_full(cls, full: int) -> "CRC":
@@ -96,19 +98,9 @@ class CRC(Displayed):
         return cls.from_full(full_from_normal(normal, degree))
 
     @property
-    def degree(self) -> int:
-        """m: the number of check bits."""
-        return gf2.degree(self.full)
-
-    @property
     def koopman(self) -> int:
         """The polynomial without its constant term, shifted down by one bit."""
         return self.full >> 1
-
-    @property
-    def normal(self) -> int:
-        """The polynomial without its top term."""
-        return self.full ^ 1 << self.degree
 
     @property
     def reflected(self) -> int:
@@ -142,19 +134,33 @@ class CRC(Displayed):
         return bool(passed) if words.ndim == 1 else np.asarray(passed)
 
     def checksum(self, data: bytes) -> int:
-        """The CRC of bytes, as a number."""
-        return self._checksum(self._bytes(data, "checksum"))
+        """The CRC of bytes, as a number. Anything but bytes raises an `InputError`."""
+        bits = np.unpackbits(np.frombuffer(_as_bytes(data), np.uint8), bitorder=own_order(self))
+        if self.written_reflected:
+            warn(
+                f'"reflected:" only spells the polynomial {gf2.to_text(self.full)}, so bytes still '
+                "enter highest bit first. To match right-shifting software, give the CRC "
+                "`reflect_in=True`, `reflect_out=True`; to keep this result, `reflect_in=False`"
+            )
+        digits = "".join(map(str, self._parity(bits).tolist()))
+        return int(digits[::-1] if self.reflect_out else digits, 2)
 
     def append_bytes(self, data: bytes, byteorder: str | None = None) -> bytes:
         """`data` and its checksum, whose `byteorder` is "big" or "little", as in `int.to_bytes`.
 
-        By default the lowest byte is first if `reflect_in`.
+        By default the lowest byte is first if `reflect_in`. A degree that is no multiple of 8
+        raises an `InputError`.
 
         >>> CRC("CRC-16/MODBUS").append_bytes(bytes.fromhex("01 03 00 85 00 01")).hex(" ")
         '01 03 00 85 00 01 95 e3'
         """
-        data = self._bytes(data, "append_bytes")
-        return data + self._checksum_bytes(data, byteorder)
+        if self.degree % 8:
+            raise InputError(
+                f"{self.degree} check bits do not fill whole bytes, and systems pack them in "
+                "different ways. Use `checksum` for the number, or `append` and `check` on bits"
+            )
+        order = other_order(byteorder, "byteorder", self) or own_order(self)
+        return _as_bytes(data) + self.checksum(data).to_bytes(self.degree // 8, order)
 
     def check_bytes(self, frame: bytes, byteorder: str | None = None) -> bool:
         """Whether `frame` ends in the checksum that `append_bytes` would give it.
@@ -162,11 +168,11 @@ class CRC(Displayed):
         >>> CRC("CRC-32C").check_bytes(b"abc" + bytes.fromhex("36 4b 3f b7"), byteorder="big")
         True
         """
-        frame = self._bytes(frame, "check_bytes")
-        checksum = self._checksum_bytes(frame[: -self.degree // 8], byteorder)
-        if len(frame) < len(checksum):
+        frame = _as_bytes(frame)
+        valid = self.append_bytes(frame[: -self.degree // 8], byteorder)
+        if len(frame) < len(valid):
             raise InputError(f"{len(frame)} bytes cannot hold {self.degree} check bits")
-        return frame.endswith(checksum)
+        return frame == valid
 
     def reveng(self) -> str:
         """The line that the RevEng catalogue would have for this CRC. It reads back.
@@ -174,48 +180,15 @@ class CRC(Displayed):
         >>> CRC("x^8+x^2+x+1", xor_out=0x55).reveng()
         'width=8 poly=0x07 init=0x00 refin=false refout=false xorout=0x55 check=0xa1'
         """
-        return reveng.write_line(self._definition)
-
-    def _checksum_bytes(self, data: bytes, byteorder: str | None) -> bytes:
-        if self.degree % 8:
-            raise InputError(
-                f"{self.degree} check bits do not fill whole bytes, and systems pack them in "
-                "different ways. Use `checksum` for the number, or `append` and `check` on bits"
-            )
-        order = other_order(byteorder, "byteorder", self) or own_order(self)
-        return self._checksum(data).to_bytes(self.degree // 8, order)
-
-    def _bytes(self, data: object, method: str) -> bytes:
-        if not isinstance(data, bytes | bytearray | memoryview):
-            raise InputError(
-                f"{method} takes bytes, not {quoted(data)}: use bytes.fromhex, str.encode or, for "
-                "bits, numpy.packbits(bits).tobytes()"
-            )
-        if self._definition.written_reflected:
-            warn(
-                f'"reflected:" only spells the polynomial {gf2.to_text(self.full)}, so bytes still '
-                "enter highest bit first. To match right-shifting software, give the CRC "
-                "`reflect_in=True`, `reflect_out=True`; to keep this result, `reflect_in=False`"
-            )
-        return bytes(data)
-
-    def _checksum(self, data: bytes) -> int:
-        bits = np.unpackbits(np.frombuffer(data, np.uint8), bitorder=own_order(self))
-        register = int(self._registers(bits)[0])
-        return (gf2.reverse(register, self.degree) if self.reflect_out else register) ^ self.xor_out
-
-    def _registers(self, messages: Bits) -> Array:
-        spare = 64 - self.degree
-        taps = np.uint64(self.normal << spare)
-        init = np.uint64(self.init << spare)
-        return _shift_through(as_rows(messages), taps, init) >> np.uint64(spare)
+        return reveng.write_line(self)
 
     def _parity(self, messages: Bits) -> Bits:
-        mask = gf2.reverse(self.xor_out, self.degree) if self.reflect_out else self.xor_out
-        registers = self._registers(messages) ^ np.uint64(mask)
-        powers = np.arange(self.degree, dtype=np.uint64)[::-1]
-        parity: Bits = (registers[:, None] >> powers & np.uint64(1)).astype(np.uint8)
-        return parity.reshape(*messages.shape[:-1], self.degree)
+        """The check bits (..., m) of messages (..., k), highest power first."""
+        numbers = self.normal, self.init, self.parity_mask
+        taps, init, mask = (np.uint64(number << 64 - self.degree) for number in numbers)
+        registers = _shift_through(as_rows(messages), taps, init) ^ mask
+        octets = registers.astype(">u8").view(np.uint8).reshape(*messages.shape[:-1], 8)
+        return np.unpackbits(octets, axis=-1, count=self.degree)
 
     def notations(self) -> dict[str, str]:
         """The polynomial in each common notation."""
@@ -230,12 +203,11 @@ class CRC(Displayed):
 
     def summary(self) -> dict[str, str]:
         named = {"name": self.name} if self.name else {}
-        line = {"RevEng": self.reveng()}
-        return named | {"degree": str(self.degree)} | self.notations() | line
+        return {**named, "degree": str(self.degree), **self.notations(), "RevEng": self.reveng()}
 
     def __str__(self) -> str:
         if self.init or self.xor_out or self.reflect_in or self.reflect_out:
-            return self.name or reveng.write_line(self._definition, check=False)
+            return self.name or reveng.write_line(self, check=False)
         return self.name or gf2.to_text(self.full)
 
     def __repr__(self) -> str:
@@ -267,12 +239,13 @@ def other_order(order: str | None, name: str, crc: CRC | None) -> Any:
     return order
 
 
-def _register_value(value: object, name: str, degree: int) -> int:
-    if (number := whole_number(value, name)) >> degree:
+def _as_bytes(data: object) -> bytes:
+    if not isinstance(data, bytes | bytearray | memoryview):
         raise InputError(
-            f"`{name}` is wider than the CRC: its {degree} bits end at {2**degree - 1:#x}"
+            f"this method takes bytes, not {quoted(data)}: use bytes.fromhex, str.encode or, for "
+            "bits, numpy.packbits(bits).tobytes()"
         )
-    return number
+    return bytes(data)
 
 
 def as_flag(value: object, name: str) -> bool:

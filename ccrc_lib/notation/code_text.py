@@ -1,16 +1,16 @@
 """Read generators and feedback polynomials as people write them."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
-from itertools import chain
+from itertools import chain, repeat
 
 import numpy as np
 
 from ccrc_lib import gf2
 from ccrc_lib.notation.named_codes import NAMED_CODES
 from ccrc_lib.notation.registers import Register, common_multiple, expanded
-from ccrc_lib.notation.text import is_blank, parse_polynomial, short_and_cleaned, warn
+from ccrc_lib.notation.text import is_blank, parse_polynomial, rewritten, short_and_cleaned, warn
 from ccrc_lib.runtime.errors import InputError, did_you_mean, one_of, quoted
 
 MAX_MEMORY = 24
@@ -21,27 +21,31 @@ CODE_NEEDED = (
     "around it, use `hamming_distance(crc, k)`"
 )
 
-_OCTAL_MARK = re.compile(
-    r"_ ?[{( ]*(?:8|o|oct|octal)\b[ })]*|(?<=[)\]])[8o]$|(?:\bin |(?<![a-z]))oct(?:al)?\b"
-)
-_LABEL = re.compile(r"\bg[_^{}()\d]*(?:\([a-z]\))? ?[=:]")
-_VECTOR = r"(\d+|\[[\d,; ]+\])"
-_POLY2TRELLIS = re.compile(
-    rf"(?:\w+ ?= ?)?poly2trellis ?\( ?{_VECTOR} ?,[ ;]?(\d+|\[.*?\]) ?(?:,[ ;]?{_VECTOR} ?)?\) ?;?"
+_NOTATION_TAG = r"\s*(matlab|reversed|left[- _]?justified)\s*:"
+_CHECKS_TAG = r"(?i)\s*(?:parity[- _]?)?checks\s*:"
+_OCTAL_MARK = r"_ ?[{( ]*(?:8|o|oct|octal)\b[ })]*|(?<=[)\]])[8o]$|(?:\bin |(?<![a-z]))oct(?:al)?\b"
+_MATRIX_MARKUP = {
+    _OCTAL_MARK: " ",
+    r"\bg[_^{}()\d]*(?:\([a-z]\))? ?[=:]": ",",  # A label, as g_0 = or G(D) =.
+    r"\.\.\.;": " ",  # MATLAB's continued line.
+    r"[. ]+$": "",
+    r"\^ ?\{ ?(\d+) ?\}": r"^\1",
+    r"\\[dt]?frac ?\{([^{}]*)\} ?\{([^{}]*)\}": r"(\1)/(\2)",
+    r"(?<=[\]}])[, ]*(?=[\[{])|(?<=\))[, ]*(?=\([^()]*,)": ";",  # Between rows in brackets.
+}
+_POLY2TRELLIS = (
+    r"(?:\w+ ?= ?)?poly2trellis ?\( ?(?P<length>\d+|\[[\d,; ]+\]) ?"
+    r",[ ;]?(?P<generators>\d+|\[.*?\]) ?"
+    r"(?:,[ ;]?(?P<loop>\d+|\[[\d,; ]+\]) ?)?\) ?;?"
 )
 _LENGTH = r"(?:k ?=? ?)?(?P<length>\d+)"
 _BRACKETED = r"(?P<generators>[(\[{] ?\d\w*(?:[ ,;]+\d\w*)+ ?[)\]}])"
-_LENGTH_BESIDE = (
-    re.compile(rf"[(\[{{ ]*{_LENGTH}[ ,;:]*{_BRACKETED}(?:[ ,]+(?P<loop>\d+))?[)\]}} .;]*"),
-    re.compile(rf"[(\[{{ ]*{_BRACKETED}[ ,;]*{_LENGTH}[)\]}} .;]*"),
-)
+_LENGTH_FIRST = rf"[(\[{{ ]*{_LENGTH}[ ,;:]*{_BRACKETED}(?:[ ,]+(?P<loop>\d+))?[)\]}} .;]*"
+_LENGTH_LAST = rf"[(\[{{ ]*{_BRACKETED}[ ,;]*{_LENGTH}[)\]}} .;]*"
+# The spellings of a number, by the bits in a digit. A group holds the digits.
+_NUMERALS = {1: "0b([01]+)|([01]+)(?:b|_2)", 3: "0o([0-7]+)|(?!0o)([0-7]+)o?", 4: "0x([0-9a-f]+)"}
 # From here on, a generator that equals the constraint length has two leading zeros.
 _LEAST_DOUBTED_LENGTH = 5
-_ROW_BREAK = re.compile(r"(?<=[\]}])[, ]*(?=[\[{])|(?<=\))[, ]*(?=\([^()]*,)")
-_LATEX_FRACTION = re.compile(r"\\[dt]?frac ?\{([^{}]*)\} ?\{([^{}]*)\}")
-_NOTATION_TAG = re.compile(r"\s*(matlab|reversed|left[- _]?justified)\s*:", re.IGNORECASE)
-_CHECKS_TAG = re.compile(r"\s*(?:parity[- _]?)?checks\s*:", re.IGNORECASE)
-_BASES = {"0b": 2, "0o": 8, "0x": 16}
 _FROM_INTS = (
     "use `ConvCode.from_ints([0o133, 0o171])`. The numbers of libfec, GNU Radio and komm, such as "
     '[79, 109], also need `notation="reversed"`'
@@ -49,54 +53,63 @@ _FROM_INTS = (
 
 
 def parse_registers(generators: object, feedback: object, notation: str) -> list[Register]:
-    """A register for each input."""
-    feedback = None if is_blank(feedback) else feedback
+    """A register for each input, from the arguments of `ConvCode`.
+
+    Raises:
+        InputError: The text is unreadable or ambiguous, or has no generator matrix's shape.
+    """
     lengths: list[int] = []
     if isinstance(generators, str):
         generators = short_and_cleaned(generators, "generators").lower()
-        if tag := _NOTATION_TAG.match(generators):
+        if tag := re.match(_NOTATION_TAG, generators):
             notation = one_of(tag[1], "notation", NOTATIONS)
             generators = generators[tag.end() :]
         if "poly2trellis" in generators:
             notation = "matlab"
-        lengths, generators, loop = _split_off_lengths(generators)
-        if loop and feedback is not None:
-            raise InputError("feedback is given twice: after the generators and as an option")
-        feedback = loop or feedback
+        if stated := _with_lengths(generators):
+            lengths = list(map(int, re.findall(r"\d+", stated["length"])))
+            generators = stated["generators"]
+            if loop := stated.groupdict().get("loop"):
+                if not is_blank(feedback):
+                    raise InputError(
+                        "feedback is given twice: after the generators and as an option"
+                    )
+                feedback = loop
     if is_blank(generators):
         raise InputError(f"the code is empty. {CODE_NEEDED}")
-    rows = _matrix(_token_rows(generators, "generators"))
+    rows = _matrix(generators)
     loops = _loops(feedback, len(rows))
     if lengths and len(lengths) != len(rows):
         raise InputError(
             f"poly2trellis takes a constraint length for each row of generators: here are "
             f"{len(lengths)} for {len(rows)}. Rows end in a semicolon"
         )
-    tokens = [token for row in rows + loops for token in row]
-    if any(map(_is_polynomial, tokens)):
+    text = ",".join(chain(*rows, loops))
+    if _is_polynomial(text):
         registers = list(map(_from_fractions, rows, loops))
     else:
-        registers = [
-            _from_digits(row, loop, notation) for row, loop in zip(rows, loops, strict=True)
-        ]
+        registers = list(map(_from_digits, rows, loops, repeat(notation)))
         if not lengths:
-            _warn_if_misread(tokens, rows[0] if len(rows) == 1 else [])
+            for doubt, is_refused in _doubts(rows, loops):
+                if is_refused:
+                    raise InputError(doubt)
+                warn(doubt)
     for i, length in enumerate(lengths):
         longest = registers[i].memory + 1
         if longest < length <= MAX_MEMORY and len(rows) > 1 and not loops[i]:
             registers[i] = Register(registers[i].taps, 1 << length - 1)
         elif longest != length:
             raise InputError(f"the longest generator has {longest} bits, but K is {length}")
-    if len(rows) == 1 and not loops[0] and "/" not in "".join(tokens):
-        registers = [_feedforward(registers[0].taps)]  # A delay of every output is no delay.
-    if feedback is not None:
+    if any(loops):
         _warn_if_feedback_misread(registers)
+    elif len(rows) == 1 and "/" not in text:
+        return [_feedforward(registers[0].taps)]  # A delay of every output is no delay.
     return registers
 
 
 def parse_checks(text: object) -> tuple[int, ...] | None:
     """h(n-1) ... h0 as polynomials in D, if this is text like "checks:107,135,133,141"."""
-    if not (isinstance(text, str) and (tag := _CHECKS_TAG.match(text))):
+    if not (isinstance(text, str) and (tag := re.match(_CHECKS_TAG, text))):
         return None
     tokens = list(chain(*_token_rows(text[tag.end() :], "checks")))
     if any(map(_is_polynomial, tokens)):
@@ -121,31 +134,29 @@ def parse_checks(text: object) -> tuple[int, ...] | None:
 def octal_text(*rows: Iterable[int]) -> str:
     """Rows of taps as text that reads back without a question."""
     table = [[f"{value:o}" for value in row] for row in rows]
-    tokens = [token for row in table for token in row]
-    only_row = tokens if len(rows) == 1 else []
-    doubtful = _looks_binary(tokens) or _looks_like_sizes(only_row) or _stray_length(only_row)
-    return ";".join(",".join(("0o" if doubtful else "") + token for token in row) for row in table)
+    text = ";".join(map(",".join, table))
+    return re.sub(r"\d+", r"0o\g<0>", text) if any(_doubts(table, [])) else text
 
 
 def _token_rows(value: object, name: str) -> list[list[str]]:
-    text = short_and_cleaned(as_text(value, name), name).lower()
-    text = _LABEL.sub(",", _OCTAL_MARK.sub(" ", text)).replace("...;", " ").rstrip(". ")
-    text = _LATEX_FRACTION.sub(r"(\1)/(\2)", re.sub(r"\^ ?\{ ?(\d+) ?\}", r"^\1", text))
-    if "/" in text and not _is_polynomial(text):
+    """The numbers, polynomials or fractions in each row of a matrix. One column is one row."""
+    text = rewritten(short_and_cleaned(as_text(value, name), name).lower(), _MATRIX_MARKUP)
+    lines = text.split(";")
+    if _is_polynomial(text):
+        rows = list(map(_polynomial_tokens, lines))
+    elif "/" in text:
         raise InputError(
             f'cannot read the fraction in {quoted(value)}. A recursive code [1, 15/13] is "13,15" '
             'with `feedback="13"`, or "[1, (1+D+D^3)/(1+D^2+D^3)]". A rate is `puncture="3/4"`'
         )
-    lines = _ROW_BREAK.sub(";", text).split(";")
-    if _is_polynomial(text):
-        rows = [_polynomial_tokens(line) for line in lines]
     else:
         rows = [re.split(r"[,&()\[\]{}<>⟨⟩ ]|\band\b", line) for line in lines]
     rows = [kept for row in rows if (kept := [token.strip() for token in row if token.strip()])]
     if not rows:
         raise InputError(f'{name} is empty: write octal text such as "133,171"')
-    runs_on = all(line.endswith(",") for line in lines[:-1]) and len(set(map(len, rows))) > 1
-    return [list(chain(*rows))] if runs_on or max(map(len, rows)) == 1 else rows
+    sizes = set(map(len, rows))
+    runs_on = len(sizes) > 1 and not re.search("(?<!,);", text)  # Each line ends in a comma.
+    return [list(chain(*rows))] if runs_on or sizes == {1} else rows
 
 
 def as_text(value: object, name: str, separators: str = ";,") -> str:
@@ -174,8 +185,9 @@ def _polynomial_tokens(line: str) -> list[str]:
     return re.split(r"(?<=[\dd)]) (?=[01](?!\d)|d)|(?<=[\dd]) (?=\()|(?<=\)) (?=\([^()]*\)/)", line)
 
 
-def _matrix(rows: list[list[str]]) -> list[list[str]]:
-    """The rows, if they have the shape of a generator matrix."""
+def _matrix(generators: object) -> list[list[str]]:
+    """The tokens of each row, if they have the shape of a generator matrix."""
+    rows = _token_rows(generators, "generators")
     inputs = len(rows)
     outputs = len(rows[0])
     hint = "A matrix has a row for each input; for one input, part all the generators by commas"
@@ -188,27 +200,23 @@ def _matrix(rows: list[list[str]]) -> list[list[str]]:
     return rows
 
 
-def _loops(feedback: object, inputs: int) -> list[list[str]]:
-    """For each input, its feedback polynomial or nothing."""
-    if feedback is None:
-        return [[]] * inputs
-    loops = [[token] for token in chain(*_token_rows(feedback, "feedback"))]
+def _loops(feedback: object, inputs: int) -> list[str]:
+    """For each input, the token of its feedback polynomial, which is empty if it has none."""
+    loops = [""] if is_blank(feedback) else list(chain(*_token_rows(feedback, "feedback")))
     if len(loops) not in (1, inputs):
         each = f", or one for each of the {inputs} inputs" if inputs > 1 else ""
         raise InputError(f"feedback is one polynomial{each}, not {quoted(feedback)}")
     return loops * (inputs // len(loops))
 
 
-def _split_off_lengths(text: str) -> tuple[list[int], str, str | None]:
-    """The constraint lengths, generators and feedback in cleaned, lower-case text.
+def _with_lengths(text: str) -> re.Match[str] | None:
+    """The groups "length", "generators" and perhaps "loop", if cleaned text states a length.
 
-    A length is stated in a call copied from MATLAB, or outside the generators' brackets.
+    It may do so in a call copied from MATLAB, or outside the generators' brackets.
     """
     if "poly2trellis" not in text:
-        for form in _LENGTH_BESIDE:
-            if match := form.fullmatch(_OCTAL_MARK.sub(" ", text)):
-                return [int(match["length"])], match["generators"], match.groupdict().get("loop")
-        return [], text, None
+        text = re.sub(_OCTAL_MARK, " ", text)
+        return re.fullmatch(_LENGTH_FIRST, text) or re.fullmatch(_LENGTH_LAST, text)
     text = re.sub(r" ?\.\.\.;", " ", text)
     if re.search(r"[+^{]|\b[dxz]\d*\b(?! ?=)", text):
         raise InputError(
@@ -216,49 +224,49 @@ def _split_off_lengths(text: str) -> tuple[list[int], str, str | None]:
             'authors order both ways. Write "poly2trellis(3, [7 5])", or drop the call and use the '
             'delay D: "1+D+D^2, 1+D^2"'
         )
-    if not (match := _POLY2TRELLIS.fullmatch(text)):
-        raise InputError(
-            f'cannot read {quoted(text)}: write "poly2trellis(7, [171 133])" or '
-            '"poly2trellis([5 4], [23 35 0; 0 5 13])", with any feedback as a third argument'
-        )
-    lengths, generators, loop = match.groups()
-    return list(map(int, re.findall(r"\d+", lengths))), generators, loop
+    if match := re.fullmatch(_POLY2TRELLIS, text):
+        return match
+    raise InputError(
+        f'cannot read {quoted(text)}: write "poly2trellis(7, [171 133])" or '
+        '"poly2trellis([5 4], [23 35 0; 0 5 13])", with any feedback as a third argument'
+    )
 
 
-def _from_digits(tokens: list[str], loop: list[str], notation: str) -> Register:
-    digits = [_binary_digits(token) for token in tokens + loop]
-    values = [int(text[::-1] if notation == "left-justified" else text, 2) for text in digits]
-    taps = values[: len(tokens)]
-    feedback = values[len(tokens) :]
+def _from_digits(tokens: list[str], loop: str, notation: str) -> Register:
+    """A row of numbers. In all notations but MATLAB's they are polynomials in D."""
+    step = -1 if notation == "left-justified" else 1
+    *taps, feedback = (int(_binary_digits(token)[::step], 2) for token in [*tokens, loop or "0b1"])
     if notation != "matlab":
-        return _from_delays(taps, *feedback)
+        return _from_delays(taps, feedback)
     register = _feedforward(taps)
-    if feedback and feedback[0] < register.loop:
+    if not loop:
+        return register
+    if feedback < register.loop:
         raise InputError(
-            f"feedback {quoted(loop[0])} must be as long as the longest generator "
+            f"feedback {quoted(loop)} must be as long as the longest generator "
             f"({register.memory + 1} bits), since its top bit stands for the input"
         )
-    return Register(register.taps, *feedback) if feedback else register
+    return Register(register.taps, feedback)
 
 
 def _feedforward(taps: Sequence[int]) -> Register:
     return Register(tuple(taps), 1 << gf2.degree(max(1, *taps)))
 
 
-def _from_fractions(tokens: list[str], loop: list[str]) -> Register:
+def _from_fractions(tokens: list[str], loop: str) -> Register:
     """A row of polynomials or fractions in D, over its common denominator."""
     if loop and "/" in "".join(tokens):
         raise InputError("feedback is given twice: by a denominator and as an option")
-    fractions = [_fraction(token) for token in tokens]
+    fractions = list(map(_fraction, tokens))
     common = common_multiple(denominator for _, denominator in fractions)
     taps = [expanded(*fraction, common) for fraction in fractions]
-    return _from_delays(taps, _delay_polynomial(loop[0]) if loop else common)
+    return _from_delays(taps, _delay_polynomial(loop) if loop else common)
 
 
-def _from_delays(taps: list[int], loop: int = 1) -> Register:
+def _from_delays(taps: list[int], loop: int) -> Register:
     while loop and not any(value & 1 for value in [*taps, loop]):  # D cancels in the fractions.
         taps = [value >> 1 for value in taps]
-        loop = loop >> 1
+        loop >>= 1
     if not loop & 1:
         raise InputError(
             f"the feedback {quoted(gf2.to_text(loop, 'D'))} needs the term 1, since that stands "
@@ -268,14 +276,15 @@ def _from_delays(taps: list[int], loop: int = 1) -> Register:
 
 
 def _fraction(token: str) -> tuple[int, int]:
-    sides = token.split("/")
-    bare = any("+" in re.sub(r"\([^()]*\)", "", side) for side in sides)
-    if len(sides) > 2 or (len(sides) == 2 and bare):
+    """The numerator and denominator, as polynomials in D."""
+    numerator, slash, denominator = token.partition("/")
+    if not slash:
+        return _delay_polynomial(token), 1
+    if "/" in denominator or "+" in re.sub(r"\([^()/]*\)", "", token):
         raise InputError(f'write the fraction {quoted(token)} with brackets: "(1+D^2)/(1+D+D^2)"')
-    numerator, denominator, *_ = *map(_delay_polynomial, sides), 1
-    if not denominator:
+    if denominator == "0":
         raise InputError(f"{quoted(token)} divides by zero")
-    return numerator, denominator
+    return _delay_polynomial(numerator), _delay_polynomial(denominator)
 
 
 def _is_polynomial(text: str) -> bool:
@@ -283,7 +292,9 @@ def _is_polynomial(text: str) -> bool:
 
 
 def _delay_polynomial(token: str) -> int:
-    polynomial, variable = (0, "") if token == "0" else parse_polynomial(token, MAX_MEMORY)
+    if token == "0":
+        return 0
+    polynomial, variable = parse_polynomial(token, MAX_MEMORY)
     if variable not in ("d", ""):
         raise InputError(
             f"authors disagree on which power of {variable} taps the current input. Write the "
@@ -294,12 +305,13 @@ def _delay_polynomial(token: str) -> int:
 
 def _binary_digits(token: str) -> str:
     """The token's bits, with the leading zeros that left-justified notation depends on."""
-    token = re.sub(r"^([01]+)(?:b|_2)$", r"0b\1", token)
-    base = _BASES.get(token[:2], 8)
-    digits = token[2:] if token[:2] in _BASES else token.removesuffix("o")
-    if base == 8 and (wrong := re.search("[89]", digits)) and digits.isdigit():
+    for bits, spelling in _NUMERALS.items():
+        if match := re.fullmatch(spelling, token):
+            digits = "".join(match.groups(""))
+            return f"{int(digits, 2**bits):b}".zfill(bits * len(digits))
+    if decimal := re.fullmatch(r"(?:0o)?\d*?([89])\d*o?", token):
         raise InputError(
-            f"generator {quoted(token)}: {wrong[0]} is not octal. Use the digits 0 to 7. "
+            f"generator {quoted(token)}: {decimal[1]} is not octal. Use the digits 0 to 7. "
             f"For decimal values {_FROM_INTS}"
         )
     if re.fullmatch(r"[-−]\d+", token):
@@ -307,56 +319,43 @@ def _binary_digits(token: str) -> str:
             f'cannot read the minus in {quoted(token)}. To invert an output write `invert="01"`. '
             f"Or {_FROM_INTS}"
         )
-    if not digits or set(digits) - set("0123456789abcdef"[:base]):
-        # Only a slip of the pen: a longer name, or one with other digits, is another code.
-        numerals = re.findall(r"\d", token)
-        alike = [
-            name
-            for name in NAMED_CODES
-            if abs(len(name) - len(token)) <= 1 and re.findall(r"\d", name) == numerals
-        ]
-        raise InputError(
-            f'cannot read the generator {quoted(token)}: write octal text such as "133,171", or '
-            f"one of the names {', '.join(NAMED_CODES)}." + did_you_mean(token, alike)
-        )
-    return f"{int(digits, base):0{len(digits) * (base.bit_length() - 1)}b}"
+    # Only a slip of the pen: a longer name, or one with other digits, is another code.
+    alike = [
+        name
+        for name in NAMED_CODES
+        if abs(len(name) - len(token)) <= 1 and re.findall(r"\d", name) == re.findall(r"\d", token)
+    ]
+    raise InputError(
+        f'cannot read the generator {quoted(token)}: write octal text such as "133,171", or '
+        f"one of the names {', '.join(NAMED_CODES)}." + did_you_mean(token, alike)
+    )
 
 
-def _looks_binary(tokens: list[str]) -> bool:
-    return set("".join(tokens)) <= {"0", "1"} and max(map(len, tokens)) >= 3
-
-
-def _looks_like_sizes(tokens: list[str]) -> bool:
-    """Textbooks name a code by (outputs, inputs, memory), as in "the (2,1,6) code"."""
-    return len(tokens) >= 3 and tokens[0] in ("2", "3", "4") and tokens[1] == "1"
-
-
-def _stray_length(tokens: list[str]) -> int | None:
-    """The constraint length, if it stands among the generators, as in "7,171,133"."""
-    if len(tokens) < 3 or not "".join(tokens).isdecimal():
-        return None
-    length = max(int(token, 8) for token in tokens).bit_length()
-    return length if length >= _LEAST_DOUBTED_LENGTH and str(length) in tokens else None
-
-
-def _warn_if_misread(tokens: list[str], only_row: list[str]) -> None:
-    """Refuse, or warn of, digits that are valid octal but were probably meant otherwise."""
-    if _looks_like_sizes(only_row):
-        raise InputError(
-            f"({','.join(tokens[:3])}) looks like a code's size (n,k,m). Give only its generators, "
+def _doubts(rows: list[list[str]], loops: list[str]) -> Iterator[tuple[str, bool]]:
+    """Why valid octal digits were probably meant otherwise, and whether that refuses them."""
+    text = ";".join(map(",".join, rows))
+    # Textbooks name a code by (outputs, inputs, memory), as in "the (2,1,6) code".
+    if sizes := re.fullmatch("([234],1,[^,;]+)[^;]*", text):
+        advice = (
+            f"({sizes[1]}) looks like a code's size (n,k,m). Give only its generators, "
             'as "133,171", or start each with 0o if these are generators'
         )
-    if length := _stray_length(only_row):
-        warn(
-            f"the {length} in {quoted(','.join(only_row))} looks like the constraint length, but "
-            "was read as a generator. Leave it out, or start each generator with 0o"
-        )
-    if not _looks_binary(tokens):
-        return
-    advice = f"{quoted(','.join(tokens))} looks binary: start each with 0b if so, or 0o if octal"
-    if max(map(len, tokens)) > 4:
-        raise InputError(advice)
-    warn(f"{advice}. It was read as octal.")
+        yield advice, True
+    if re.fullmatch(r"\d+(,\d+){2,}", text):  # One row of three or more, as "7,171,133".
+        length = max(int(token, 8) for token in rows[0]).bit_length()
+        if length >= _LEAST_DOUBTED_LENGTH and str(length) in rows[0]:
+            advice = (
+                f"the {length} in {quoted(text)} looks like the constraint length, but "
+                "was read as a generator. Leave it out, or start each generator with 0o"
+            )
+            yield advice, False
+    text = ",".join(chain(*rows, loops)).rstrip(",")
+    if re.fullmatch("[01,]*", text) and re.search("[01]{3}", text):
+        advice = f"{quoted(text)} looks binary: start each with 0b if so, or 0o if octal"
+        if re.search("[01]{5}", text):  # As octal, that would be a memory of 12 or more.
+            yield advice, True
+        else:
+            yield f"{advice}. It was read as octal.", False
 
 
 def _warn_if_feedback_misread(registers: list[Register]) -> None:

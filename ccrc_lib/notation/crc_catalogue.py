@@ -5,9 +5,10 @@ aliases that people use for several CRCs: a bare width such as "CRC-16", and "CR
 """
 
 import csv
+from ast import literal_eval
+from dataclasses import dataclass, field
 from functools import cache
 from importlib.resources import files
-from typing import NamedTuple
 
 from ccrc_lib import gf2
 from ccrc_lib.runtime.errors import name_key, whole_number
@@ -17,47 +18,55 @@ MAX_DEGREE = 64
 _BEST_KNOWN = {8: "CRC-8/SMBUS", 12: "CRC-12/DECT", 16: "CRC-16/XMODEM", 24: "CRC-24/LTE-A"}
 
 
-class Definition(NamedTuple):
-    """Everything that defines a CRC; `full` is the whole polynomial."""
+@dataclass(frozen=True)
+class Definition:
+    """Everything that defines a CRC; `full` is the whole polynomial. `CRC` explains the rest."""
 
     full: int
     init: int = 0
     xor_out: int = 0
     reflect_in: bool = False
     reflect_out: bool = False
-    name: str | None = None
-    written_reflected: bool = False
+    name: str | None = field(default=None, compare=False)
+    written_reflected: bool = field(default=False, compare=False)
     """Whether the polynomial came in reflected form, with no word on the order of bits."""
 
+    @property
+    def degree(self) -> int:
+        """m: the number of check bits."""
+        return gf2.degree(self.full)
 
-# 5G's gCRC24C, from 3GPP TS 38.212 section 5.1, is not in the catalogue.
-_CRC_24C = Definition(0x1B2B117, name="CRC-24C")
+    @property
+    def normal(self) -> int:
+        """The polynomial without its top term."""
+        return self.full ^ 1 << self.degree
+
+    @property
+    def parity_mask(self) -> int:
+        """`xor_out` as it meets the register, with the highest power in the top bit."""
+        return gf2.reverse(self.xor_out, self.degree) if self.reflect_out else self.xor_out
 
 
-def _rows(file: str) -> list[dict[str, str]]:
-    return list(csv.DictReader(files(__package__).joinpath(file).read_text("utf-8").splitlines()))
+def _rows(file: str) -> list[list[str]]:
+    """The rows of a table of this package, without its heading."""
+    return list(csv.reader(files(__package__).joinpath(file).read_text("utf-8").splitlines()))[1:]
 
 
 @cache
-def _catalogue() -> dict[str, Definition]:
+def catalogue() -> dict[str, Definition]:
+    """The catalogue's CRCs, by their names there."""
     return {
-        row["name"]: Definition(
-            full=1 << int(row["degree"]) | int(row["normal"], 16),
-            init=int(row["init"], 16),
-            xor_out=int(row["xor_out"], 16),
-            reflect_in=row["reflect_in"] == "1",
-            reflect_out=row["reflect_out"] == "1",
-            name=row["name"],
-        )
-        for row in _rows("crc_catalogue.csv")
+        name: Definition(*map(literal_eval, parameters), name=name)  # type: ignore[misc]
+        for name, *parameters in _rows("crc_catalogue.csv")
     }
 
 
 @cache
 def by_any_name() -> dict[str, Definition]:
     """Every name that is read, aliases included."""
-    aliases = {row["alias"]: _catalogue()[row["name"]] for row in _rows("crc_aliases.csv")}
-    return _catalogue() | aliases | {"CRC-24C": _CRC_24C}
+    aliases = {alias: catalogue()[name] for alias, name, _source in _rows("crc_aliases.csv")}
+    # 5G's gCRC24C, from 3GPP TS 38.212 section 5.1, is not in the catalogue.
+    return catalogue() | aliases | {"CRC-24C": Definition(0x1B2B117, name="CRC-24C")}
 
 
 @cache
@@ -74,8 +83,8 @@ def crc_names(degree: int | None = None) -> list[str]:
     degree = None if degree is None else whole_number(degree, "degree")
     return [
         name
-        for name, entry in _catalogue().items()
-        if (m := gf2.degree(entry.full)) <= MAX_DEGREE and degree in (None, m)
+        for name, entry in catalogue().items()
+        if entry.degree <= MAX_DEGREE and degree in (None, entry.degree)
     ]
 
 

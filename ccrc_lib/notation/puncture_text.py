@@ -2,19 +2,30 @@
 
 import math
 import re
+from typing import Any
 
 import numpy as np
 
 from ccrc_lib.notation.bits import as_bits
 from ccrc_lib.notation.named_codes import NAMED_RATES
-from ccrc_lib.notation.text import cleaned, is_blank
+from ccrc_lib.notation.text import cleaned, is_blank, rewritten
 from ccrc_lib.runtime.errors import InputError, quoted
 
 Pattern = tuple[tuple[int, ...], ...]
 
+_RATE_MARKUP = {r"\}\{": "/", r"^(?:rate|r) ?[=-]?|\\[dt]?frac|[ {}]": ""}
+_MATRIX_MARKUP = {
+    r"[.; ]+$|^\w+ ?=": "",
+    r"[\])] ?,? ?[\[(]": ";",  # Between rows in brackets.
+    r"[\[\](){}]": " ",
+}
+
 
 def parse_puncture(value: object, generators: tuple[int, ...]) -> Pattern | None:
-    """One row of 0s and 1s per generator, from rows, a serial mask or a named rate."""
+    """One row of 0s and 1s per generator, from rows, a serial mask or a named rate.
+
+    It is None if nothing is punctured. Any other `value` raises an `InputError`.
+    """
     if is_blank(value):
         return None
     outputs = len(generators)
@@ -33,7 +44,7 @@ def parse_puncture(value: object, generators: tuple[int, ...]) -> Pattern | None
         raise InputError(f"the rows of `puncture` differ in length: {[len(row) for row in rows]}")
     if not any(map(any, rows)):
         raise InputError("`puncture` sends nothing: 1 marks a bit that is sent")
-    return None if all(map(all, rows)) and len(rows[0]) == 1 else tuple(rows)
+    return None if set(rows) == {(1,)} else tuple(rows)
 
 
 def parse_invert(value: object, outputs: int) -> tuple[int, ...]:
@@ -41,15 +52,13 @@ def parse_invert(value: object, outputs: int) -> tuple[int, ...]:
     if is_blank(value):
         return (0,) * outputs
     rows = _rows(value, "invert")
-    if len(rows) != 1 or len(rows[0]) != outputs:
+    if list(map(len, rows)) != [outputs]:
         raise InputError(f"`invert` needs {outputs} digits, one a generator, not {quoted(value)}")
     return rows[0]
 
 
-def _named_rate(text: str, generators: tuple[int, ...]) -> str:
-    rate = re.sub(
-        r"^(?:rate|r) ?[=-]?|\\[dt]?frac|[ {}]", "", cleaned(text).lower().replace("}{", "/")
-    )
+def _named_rate(text: str, generators: tuple[int, ...]) -> list[str]:
+    rate = rewritten(cleaned(text).lower(), _RATE_MARKUP)
     if rate not in NAMED_RATES or len(generators) != 2:
         raise InputError(
             f"the named rates are {', '.join(NAMED_RATES)}, for codes with two generators. "
@@ -57,33 +66,32 @@ def _named_rate(text: str, generators: tuple[int, ...]) -> str:
         )
     rows = NAMED_RATES[rate].split(",")
     # DVB-S and CCSDS list the same code the other way round, and the rows with it.
-    return ",".join(rows[::-1] if generators == (0o171, 0o133) else rows)
+    return rows[::-1] if generators == (0o171, 0o133) else rows
 
 
 def _rows(value: object, name: str) -> list[tuple[int, ...]]:
     """Rows of bits. A list of single digits is one row, however it is separated."""
-    pieces: list[object]
+    pieces: Any = value
     if isinstance(value, str):
-        pieces = list(_split_rows(value))
-    elif isinstance(value, list | tuple | np.ndarray) and np.iterable(value):
-        flat = not any(isinstance(item, str) or np.iterable(item) for item in value)
-        pieces = [value] if flat else list(value)
-    else:
+        pieces = _split_rows(value)
+    elif not (isinstance(value, list | tuple | np.ndarray) and np.iterable(value)):
         raise InputError(
             f'{name} must be text such as "110,101", not {quoted(value)}: '
             "a number has lost its leading zeros"
         )
-    arrays = [as_bits(piece, name) for piece in pieces]  # type: ignore[arg-type]
-    if not arrays or any(array.ndim != 1 or not array.size for array in arrays):
+    if not any(map(np.iterable, pieces)):
+        pieces = [pieces]
+    arrays = [as_bits(piece, name) for piece in pieces]
+    if any(array.ndim != 1 or not array.size for array in arrays):
         raise InputError(f"{name} must be rows of 0s and 1s, not {quoted(value)}")
-    rows = [tuple(array.tolist()) for array in arrays]
-    return [tuple(row[0] for row in rows)] if all(len(row) == 1 for row in rows) else rows
+    if all(array.size == 1 for array in arrays):
+        arrays = [np.concatenate(arrays)]
+    return [tuple(array.tolist()) for array in arrays]
 
 
 def _split_rows(text: str) -> list[str]:
     """Split at the strongest separator present; weaker ones then part the digits of a row."""
-    text = re.sub(r"^\w+ ?=", "", cleaned(text).rstrip(".; "))
-    text = re.sub(r"[\[\](){}]", " ", re.sub(r"[\])] ?,? ?[\[(]", ";", text))
+    text = rewritten(cleaned(text), _MATRIX_MARKUP)
     separator = next((mark for mark in ";," if mark in text), " ")
     rows = (re.sub("[,& ]", "", row) for row in text.split(separator))
     return [row for row in rows if row]

@@ -10,42 +10,55 @@ from ccrc_lib.runtime.errors import InputError, InputWarning, quoted
 
 LONGEST_TEXT = 4000
 
-_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
-_SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉"
-_SYNONYMS = {
-    **dict.fromkeys([r"\oplus", "⊕"], "+"),
-    **dict.fromkeys(["**", "ˆ", "∧", "<sup>"], "^"),
-    **dict.fromkeys([r"\cdot", r"\times", "·", "⋅", "×"], "*"),
-    **{"<sub>": "_", "</sub>": "", "</sup>": "", "⁄": "/", r"\{": "{", r"\}": "}", "\\\\": ";"},
+_BEFORE_NFKC = {
+    r"(?:%|(?<![^\s;)\]])#).*": "",  # MATLAB's comments, and Python's or Octave's.
+    # NFKC would turn both kinds of small digit into ordinary ones.
+    "[⁰¹²³⁴⁵⁶⁷⁸⁹]+": r"^\g<0>",
+    "[₀₁₂₃₄₅₆₇₈₉]+": r"_\g<0>",
 }
-_DECORATION = re.compile(
+_MARKUP = {
+    r"\\oplus|⊕": "+",
+    r"\*\*|[ˆ∧]|<sup>": "^",
+    r"\\cdot|\\times|[·⋅×]": "*",
+    "<sub>": "_",
+    "</su[bp]>": "",
+    "⁄": "/",
+    r"\\([{}])": r"\1",
+    r"\\\\": ";",
     r"\\(?:begin|end)\{\w+\}|\\(?:left|right|math(?:rm|tt|bf)|text\w*|rm|q?quad)|\\[,;:! ]"
-    "|[$~`\"'‘’“”]"
-)
-_COMMENT = re.compile(r"(?:%|(?<![^\s;)\]])#).*")  # MATLAB's, and Python's or Octave's.
+    "|[$~`\"'‘’“”]": " ",
+}
+_POLYNOMIAL_MARKUP = {
+    r"[.,; ]+$": "",
+    r"\^ ?[({] ?(\d+) ?[)}]": r"^\1",
+    "[ {}]": "",
+    r"\[": "(",
+    r"\]": ")",
+}
 _LABEL = re.compile(r"^[a-z][\w {},/-]*(?:\( ?[a-z] ?\))? ?[=:]")
 _FACTOR = re.compile(r"\(([^()]*)\)(?:\^(\d+))?\*?", re.ASCII)
 _TERM = re.compile(r"([a-z])(?:\^?(\d+))?|1", re.ASCII)
 
 
+def rewritten(text: str, rules: dict[str, str]) -> str:
+    """`text` after each rule in turn: a regular expression, and what replaces its matches."""
+    for pattern, replacement in rules.items():
+        text = re.sub(pattern, replacement, text)
+    return text
+
+
 def cleaned(text: str) -> str:
     """Plain text with the same meaning: x⁸ becomes x^8, 133₈ becomes 133_8, lines end in ";"."""
-    text = _COMMENT.sub("", text)
-    # Before NFKC, which would turn both kinds of small digit into ordinary ones.
-    text = re.sub(f"[{_SUPERSCRIPTS}]+", r"^\g<0>", text)
-    text = re.sub(f"[{_SUBSCRIPTS}]+", r"_\g<0>", text)
-    text = unicodedata.normalize("NFKC", text)
-    text = "".join(char for char in text if unicodedata.category(char) != "Cf")
-    for synonym, plain in _SYNONYMS.items():
-        text = text.replace(synonym, plain)
-    lines = (" ".join(line.split()) for line in _DECORATION.sub(" ", text).splitlines())
+    text = unicodedata.normalize("NFKC", rewritten(text, _BEFORE_NFKC))
+    visible = "".join(char for char in text if unicodedata.category(char) != "Cf")
+    lines = (" ".join(line.split()) for line in rewritten(visible, _MARKUP).splitlines())
     # A sum may run on to the next line.
     return re.sub(r";?\+;?", "+", ";".join(filter(None, lines)))
 
 
 def short_and_cleaned(text: str, name: str) -> str:
-    # Cleaning can lengthen text, as when ⑳ becomes 20.
     """`cleaned` text, or an `InputError` about `name` if it is over `LONGEST_TEXT` long."""
+    # Cleaning can lengthen text, as when ⑳ becomes 20.
     if len(text) > LONGEST_TEXT or len(text := cleaned(text)) > LONGEST_TEXT:
         raise InputError(f"{name} is {len(text):,} characters long; the limit is {LONGEST_TEXT:,}")
     return text
@@ -69,14 +82,16 @@ def warn(message: str) -> None:
 def parse_polynomial(text: str, max_degree: int) -> tuple[int, str]:
     """The sum or product of sums in cleaned `text`, and its variable in lower case.
 
+    Raises:
+        InputError: The text is no polynomial in one variable, or its degree is above `max_degree`.
+
     >>> parse_polynomial("g(D) = 1 + D^{2} + D3", 8), parse_polynomial("(x+1)^2 (x^2+x+1)", 8)
     ((13, 'd'), (27, 'x'))
     """
     body = _LABEL.sub("", text.lower())
     if re.search(r"\d[ (){}\[\]]+\d", re.sub(r"\)[ *]*\(", "*", body)):
         raise InputError(f"{quoted(text)} has two numbers in a row: is a + missing?")
-    body = re.sub(r"\^ ?[({] ?(\d+) ?[)}]", r"^\1", body.rstrip(".,; "))
-    body = re.sub(r"[ {}]", "", body).replace("[", "(").replace("]", ")")
+    body = rewritten(body, _POLYNOMIAL_MARKUP)
     factors = [(body, "")] if _FACTOR.sub("", body) or not body else _FACTOR.findall(body)
     product = 1
     for terms, exponent in factors:
