@@ -1,7 +1,7 @@
 """Convolutional codes of rate k/n, punctured or not."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from numbers import Real
@@ -10,7 +10,7 @@ from typing import Any, TypeGuard
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ccrc_lib.model.encoder import branch_outputs, branch_paths, circulation_states
+from ccrc_lib.model.encoder import branch_paths, circulation_states, sent_outputs
 from ccrc_lib.model.parity_checks import minimal_registers
 from ccrc_lib.model.serial import merged
 from ccrc_lib.model.trellis import Trellis, build_trellis
@@ -21,13 +21,11 @@ from ccrc_lib.notation.named_codes import named_code
 from ccrc_lib.notation.puncture_text import Pattern, parse_invert, parse_puncture
 from ccrc_lib.notation.registers import Register
 from ccrc_lib.notation.text import is_blank, warn
-from ccrc_lib.runtime.arrays import Array, Bits, read_only
+from ccrc_lib.runtime.arrays import Array, Bits
 from ccrc_lib.runtime.display import Displayed
 from ccrc_lib.runtime.errors import InputError, one_of, quoted, whole_number
 
 TERMINATIONS = ("zero", "tail-biting", "truncated")
-
-_STAGES_AT_ONCE = 1 << 20
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -279,15 +277,9 @@ class ConvCode(Displayed):
         """Messages (..., n) as codewords (..., sent bits), outputs in generator order."""
         messages = self._messages(bits)
         warn_if_column(messages, "bits")
-        rows = as_rows(messages)
-        length = messages.shape[-1]
-        mask = self.sent_mask(length).ravel()
-        codewords = np.empty((len(rows), int(mask.sum())), np.uint8)
-        step = max(1, _STAGES_AT_ONCE // length)
-        for first in range(0, len(rows), step):
-            branches = branch_paths(self.machine, rows[first : first + step])
-            flat = branch_outputs(self.machine, branches, self.invert).reshape(len(branches), -1)
-            codewords[first : first + step] = flat[:, mask] if self.puncture else flat
+        branches = branch_paths(self.machine, as_rows(messages))
+        mask = self.sent_mask(messages.shape[-1])
+        codewords = sent_outputs(self.machine.labels, branches, mask, np.array(self.invert))
         return codewords.reshape(*messages.shape[:-1], codewords.shape[-1])
 
     def _messages(self, bits: ArrayLike) -> Bits:
@@ -409,8 +401,6 @@ def _serial(code: ConvCode) -> ConvCode:
 
 @lru_cache(maxsize=32)
 def _trellis(code: ConvCode) -> Trellis:
-    trellis = build_trellis(code.registers, code._pattern, code.termination)
-    if not code.checks:
-        return trellis
-    message = sum((trellis.labels >> j & 1) << code.inputs - j for j in range(1, code.outputs))
-    return replace(trellis, inputs=read_only(np.asarray(message, trellis.inputs.dtype)))
+    return build_trellis(
+        code.registers, code._pattern, code.termination, code.tail, bool(code.checks)
+    )

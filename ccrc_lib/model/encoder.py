@@ -1,8 +1,9 @@
-"""Run messages through a trellis."""
+"""Run messages through a trellis: `branch_paths` finds the branches, `sent_outputs` their bits."""
+
+from functools import lru_cache
 
 import numpy as np
 
-from ccrc_lib.model.elimination import UndeterminedError, solve
 from ccrc_lib.model.trellis import Trellis
 from ccrc_lib.runtime.arrays import Array, Bits
 from ccrc_lib.runtime.errors import InputError
@@ -13,43 +14,34 @@ def branch_paths(trellis: Trellis, messages: Bits) -> Array:
     """The branch that each message (frames, n) takes at each stage, tail included."""
     states = np.zeros(len(messages), np.int64)
     if trellis.termination == "tail-biting":
-        ends = states.copy()
-        walk(trellis, messages, ends)
-        for bit, start in enumerate(circulation_states(trellis, messages.shape[1])):
-            states ^= (ends >> bit & 1) * start
-    tail = max(trellis.cells or [trellis.memory]) if trellis.termination == "zero" else 0
-    return walk(trellis, messages, states, tail)
+        walk(trellis, messages, states)
+        states = circulation_states(trellis, messages.shape[1])[states]
+    return walk(trellis, messages, states, trellis.tail)
 
 
-def branch_outputs(trellis: Trellis, branches: Array, invert: tuple[int, ...]) -> Bits:
-    """(..., outputs): the bits of each branch, punctured ones included."""
-    labels = trellis.labels[branches]
-    outputs = np.empty((*labels.shape, trellis.outputs), np.uint8)
-    for output, inverted in enumerate(invert):
-        outputs[..., output] = labels >> output & 1 ^ inverted
-    return outputs
+@lru_cache(maxsize=8)
+def circulation_states(trellis: Trellis, length: int) -> Array:
+    """Entry e: the tail-biting start state of a message that takes state 0 to state e.
 
+    The encoder is linear, so over n steps a start s ends at A^n s + e. Tail-biting asks for
+    (A^n + I) s = e. That map is tabled from its values at the states 2^i, and inverted.
 
-def circulation_states(trellis: Trellis, length: int) -> list[int]:
-    """Entry i: the tail-biting start state of a message that takes state 0 to state 2^i.
-
-    The encoder is linear, so a start s ends at A^n s + e, where e is the end from state 0.
-    Tail-biting asks for (A^n + I) s = e.
+    Raises:
+        InputError: The map has no inverse for messages of `length` bits.
     """
     units = 1 << np.arange(trellis.memory)
     ends = units.copy()
-    steps = walk(trellis, np.zeros((trellis.memory, length), np.uint8), ends).shape[1]
-    equations = [np.flatnonzero((ends ^ units) & unit).tolist() for unit in units]
-    try:
-        sums = solve(equations, trellis.memory).unknowns
-    except UndeterminedError:
+    steps = walk(trellis, np.zeros((len(units), length), np.uint8), ends).shape[1]
+    images = np.array([0])
+    for image in ends ^ units:
+        images = np.append(images, images ^ image)
+    if not images[1:].all():
         raise InputError(
             f"this feedback code has no tail-biting state for frames of {length} bits: its "
             f"feedback polynomial shares a factor with x^{steps}+1. Use another length. Or "
             'use `termination="zero"`'
-        ) from None
-    bits = range(trellis.memory)
-    return [sum(1 << start for start in bits if end in sums[start]) for end in bits]
+        )
+    return images.argsort()
 
 
 def walk(trellis: Trellis, messages: Bits, states: Array, tail: int = 0) -> Array:
@@ -57,34 +49,49 @@ def walk(trellis: Trellis, messages: Bits, states: Array, tail: int = 0) -> Arra
 
     `states` holds where each frame starts, and is left holding where it ends.
     """
-    if not (width := len(trellis.cells)):
-        return _walk(trellis.inputs, trellis.memory, messages, states, tail, None)
-    steps = messages.reshape(len(messages), messages.shape[1] // width, width)
-    blocks = steps @ (1 << np.arange(width)[::-1])
-    tables = trellis.inputs[:: trellis.states].argsort(), trellis.following
-    return _walk(trellis.inputs, trellis.memory, blocks, states, tail, tables)
+    entering = trellis.inputs[:: trellis.states].argsort() << trellis.memory
+    width = len(entering).bit_length() - 1
+    return _walk(trellis.inputs, entering, trellis.following, messages, width, states, tail)
 
 
 @kernel
 def _walk(
     inputs: Array,
-    memory: int,
-    messages: Array,
+    entering: Array,
+    following: Array,
+    messages: Bits,
+    width: int,
     states: Array,
     tail: int,
-    tables: tuple[Array, Array] | None,
 ) -> Array:
-    """Several registers need `tables`: what a message puts in at state 0, and what follows."""
-    frames, length = messages.shape
-    branches = np.empty((frames, length + tail), np.int32)
-    for frame in range(frames):
+    """`entering` is the branch from state 0 of each message of a step, which has `width` bits.
+
+    The encoder is linear, so another state only adds `inputs[state]` to each branch's message.
+    Unsigned indices spare numba its test for a negative one, on which every step would wait.
+    """
+    steps = messages.shape[1] // width
+    branches = np.empty((len(messages), steps + tail), np.int32)
+    for frame, bits in enumerate(messages):
         state = states[frame]
-        for stage in range(length + tail):
-            entering = np.int64(messages[frame, stage] ^ inputs[state] if stage < length else 0)
-            if tables is not None:
-                entering = tables[0][entering]
-            branch = entering << memory | state
-            branches[frame, stage] = branch
-            state = branch >> 1 if tables is None else tables[1][branch]
+        for step in range(steps + tail):
+            branch = state
+            if step < steps:
+                message = 0
+                for place in range(step * width, (step + 1) * width):
+                    message = message << 1 | bits[place]
+                branch |= entering[np.uint32(message ^ inputs[np.uint32(state)])]
+            branches[frame, step] = branch
+            state = following[np.uint32(branch)]
         states[frame] = state
     return branches
+
+
+@kernel
+def sent_outputs(labels: Array, branches: Array, mask: Array, invert: Array) -> Bits:
+    """The bits (frames, sent) of branches (frames, steps), where `mask` (steps, outputs) is set."""
+    steps, outputs = mask.nonzero()
+    bits = np.empty((len(branches), len(steps)), np.uint8)
+    for frame, path in enumerate(branches):
+        for i, output in enumerate(outputs):
+            bits[frame, i] = labels[path[steps[i]]] >> output & 1 ^ invert[output]
+    return bits

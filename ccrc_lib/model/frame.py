@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ccrc_lib.model.code import ConvCode
-from ccrc_lib.model.elimination import UndeterminedError, solve
+from ccrc_lib.model.elimination import solve
 from ccrc_lib.notation.bits import as_rows
 from ccrc_lib.notation.registers import Register
 from ccrc_lib.runtime.arrays import Array, Bits, read_only
@@ -138,7 +138,7 @@ class Frame:
         pure = [checked[list(bits)].all() for bits in self.order] if self.order else checked
         if self.code.checks:
             pure = np.full(self.n, checked.all())
-        harmful = np.concatenate([pure, np.zeros(self.stages - self.n, bool)])
+        harmful = np.pad(pure, (0, self.code.serial.tail))
         bits, inputs = self.reading.bits.T
         if not harmful[inputs[checked[bits]]].all():
             raise InputError(
@@ -217,12 +217,7 @@ class Frame:
         if not (self.order or self.code.checks):
             return Reading(np.arange(self.n).repeat(2).reshape(-1, 2), np.empty((0, 2), int))
         order = self.order or [(bit,) for bit in range(self.n)]
-        try:
-            bits, checks = solve(order, self.k + self.m)
-        except UndeterminedError as lost:
-            raise InputError(
-                f"no receiver can recover bit {lost} from this order: add it"
-            ) from None
+        bits, checks = solve(order, self.k + self.m)
         if self.code.checks:
             checks += [{place} for place, added in enumerate(order) if not added]
             bits = list(map(self._inputs_behind, bits))

@@ -23,20 +23,19 @@ def minimal_registers(checks: Sequence[int]) -> list[Register]:
     """
     n = len(checks)
     # A sequence is an integer whose bit n t + j is output j at step t.
-    by_syndrome: dict[int, tuple[int, int]] = {}
+    # Above it, from bit `size` on, is its syndrome: the sum that the check wants to be zero.
+    size = n * max(checks).bit_length()
+    by_length: dict[int, int] = {}
     by_end: dict[int, int] = {}
-    for place in range(n * max(checks).bit_length()):
+    for place in range(size):
         step, output = divmod(place, n)
-        syndrome = checks[output] << step
-        sequence = 1 << place
-        while syndrome.bit_length() in by_syndrome:
-            known_syndrome, known_sequence = by_syndrome[syndrome.bit_length()]
-            syndrome ^= known_syndrome
-            sequence ^= known_sequence
-        if syndrome:
-            by_syndrome[syndrome.bit_length()] = syndrome, sequence
+        row = checks[output] << step + size | 1 << place
+        while row.bit_length() in by_length:
+            row ^= by_length[row.bit_length()]
+        if row >> size:
+            by_length[row.bit_length()] = row
         else:
-            by_end.setdefault(output, sequence)
+            by_end.setdefault(output, row)
     by_start: dict[int, int] = {}
     for row in by_end.values():
         while row & -row in by_start:

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ccrc_lib.model.code import ConvCode, as_code
-from ccrc_lib.model.encoder import branch_outputs, walk
+from ccrc_lib.model.encoder import sent_outputs, walk
 from ccrc_lib.notation.bits import as_bits
 from ccrc_lib.runtime.arrays import Bits
 from ccrc_lib.runtime.errors import InputError, whole_number
@@ -60,9 +60,9 @@ class StreamEncoder:
         self._steps = 0
 
     def _send(self, bits: Bits, tail: int) -> Bits:
-        machine = self.code.machine
-        (branches,) = walk(machine, bits[None], self._state, tail)
-        steps = self.phase + self._steps + np.arange(len(branches))
-        sent = machine.sent[steps % machine.period, None] >> np.arange(machine.outputs, dtype="u2")
-        self._steps += len(branches)
-        return np.asarray(branch_outputs(machine, branches, self.code.invert)[sent & 1 == 1])
+        code = self.code
+        branches = walk(code.machine, bits[None], self._state, tail)
+        steps = self.phase + self._steps + np.arange(branches.size)
+        self._steps += branches.size
+        mask = np.array(code._pattern, bool).T[steps % code.period]
+        return sent_outputs(code.machine.labels, branches, mask, np.array(code.invert)).ravel()

@@ -1,10 +1,11 @@
 """The one description of a code that the encoder, the decoders and the analysis share."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from ccrc_lib.notation.puncture_text import Pattern
 from ccrc_lib.notation.registers import Register
@@ -32,8 +33,10 @@ class Trellis:
     """(branches,): the message bit, or the step's message bits with the first highest."""
     sent: Array
     """uint16 (period,): bit j is set where output j is sent. Stage t uses `t % period`."""
-    cells: tuple[int, ...] = ()
-    """The length of each register, if there are several."""
+    following: Array
+    """int32 (branches,): the state to which each branch leads."""
+    tail: int
+    """The stages that follow a message: enough to empty the longest register, or none."""
 
     @property
     def states(self) -> int:
@@ -50,43 +53,45 @@ class Trellis:
         """(period, branches): the Hamming weight that each branch sends."""
         return read_only(np.bitwise_count(self.sent[:, None] & self.labels).astype(np.int16))
 
-    @cached_property
-    def following(self) -> Array:
-        """(branches,): the state to which each branch leads."""
-        branches = np.arange(len(self.labels), dtype=np.int32)
-        after = np.zeros_like(branches)
-        registers = self.cells or (self.memory,)
-        for cells, (entering, last) in zip(registers, _places(registers), strict=True):
-            held = (branches >> entering & 1) << cells | branches >> last & (1 << cells) - 1
-            after |= held >> 1 << last
-        return read_only(after)
+
+def build_trellis(
+    registers: Sequence[Register], puncture: Pattern, termination: str, tail: int, systematic: bool
+) -> Trellis:
+    """The tables of these registers.
+
+    Args:
+        puncture: A row for each output, with 1 for sent.
+        systematic: Whether the message is the outputs after the first, and not the inputs.
+    """
+    memory = sum(register.memory for register in registers)
+    branches = np.arange(1 << len(registers) + memory, dtype=np.int32)
+    following = np.zeros_like(branches)
+    outputs = np.zeros((len(puncture), len(branches)), np.uint8)
+    message = []
+    # Where a branch holds a register's entering bit, and its last cell.
+    entering = memory + len(registers)
+    last = memory
+    for register in registers:
+        cells = register.memory
+        entering -= 1
+        last -= cells
+        held = (branches >> entering & 1) << cells | branches >> last & (1 << cells) - 1
+        following |= held >> 1 << last
+        outputs ^= [np.bitwise_count(held & taps) & 1 for taps in register.taps]
+        message.append(np.bitwise_count(held & register.loop) & 1)
+    labels = _numbers(outputs[::-1], np.uint16)
+    inputs = _numbers(
+        outputs[1:] if systematic else message, np.uint8 if len(registers) <= 8 else np.uint16
+    )
+    sent = _numbers(np.array(puncture[::-1], np.uint8), np.uint16)
+    return Trellis(
+        memory, len(outputs), termination, labels, inputs, sent, read_only(following), tail
+    )
 
 
-def build_trellis(registers: Sequence[Register], puncture: Pattern, termination: str) -> Trellis:
-    """The tables of these registers. `puncture` has a row for each output, with 1 for sent."""
-    cells = tuple(row.memory for row in registers)
-    outputs = len(registers[0].taps)
-    branches = np.arange(1 << len(cells) + sum(cells), dtype=np.uint32)
-
-    def adder(taps: int, row: int) -> Bits:
-        """On each branch, the sum of the tapped bits of one register."""
-        entering, last = _places(cells)[row]
-        size = cells[row]
-        mask = taps >> size << entering | taps % (1 << size) << last
-        return np.asarray(np.bitwise_count(branches & np.uint32(mask)) & 1, np.uint8)
-
-    labels = np.zeros(len(branches), np.uint16)
-    inputs: Array = np.zeros(len(branches), np.uint8 if len(cells) <= 8 else np.uint16)
-    for row, register in enumerate(registers):
-        inputs = inputs << 1 | adder(register.loop, row)
-        for output, taps in enumerate(register.taps):
-            labels ^= adder(taps, row).astype(np.uint16) << output
-    sent = ((1 << np.arange(outputs)) @ np.array(puncture)).astype(np.uint16)
-    tables = read_only(labels), read_only(inputs), read_only(sent)
-    return Trellis(sum(cells), outputs, termination, *tables, cells if len(cells) > 1 else ())
-
-
-def _places(cells: tuple[int, ...]) -> list[tuple[int, int]]:
-    """For each register, where a branch holds its entering bit and its last cell."""
-    top = sum(cells) + len(cells) - 1
-    return [(top - row, sum(cells[row + 1 :])) for row in range(len(cells))]
+def _numbers(rows: Iterable[Bits], dtype: DTypeLike) -> Array:
+    """Each column of bits as a number, with the first row highest."""
+    numbers: Array = np.zeros(1, dtype)
+    for row in rows:
+        numbers = numbers << 1 | row
+    return read_only(numbers)
