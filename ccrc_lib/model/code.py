@@ -198,6 +198,7 @@ class ConvCode(Displayed):
 
     @property
     def _pattern(self) -> Pattern:
+        """`puncture`, or a column of ones if there is none."""
         return self.puncture or ((1,),) * self.outputs
 
     @property
@@ -291,16 +292,18 @@ class ConvCode(Displayed):
 
     def arguments(self) -> dict[str, str]:
         """The text arguments that rebuild this code: `ConvCode(**code.arguments())`."""
-        optional = {
+        if self.checks:
+            generators = "checks:" + ",".join(f"{h:o}" for h in self.checks)
+        else:
+            generators = octal_text(*(row.taps for row in self.registers))
+        texts = {
+            "generators": generators,
             "puncture": ",".join("".join(map(str, row)) for row in self.puncture or ()),
             "feedback": octal_text(row.loop for row in self.registers) if self.feedback else "",
             "invert": "".join(map(str, self.invert)) if any(self.invert) else "",
             "termination": "" if self.termination == "zero" else self.termination,
         }
-        given = {name: text for name, text in optional.items() if text}
-        if self.checks:
-            return {"generators": "checks:" + ",".join(f"{h:o}" for h in self.checks)} | given
-        return {"generators": octal_text(*(row.taps for row in self.registers))} | given
+        return {name: text for name, text in texts.items() if text}
 
     def replace(self, **arguments: Any) -> "ConvCode":
         """This code with some arguments changed: `code.replace(termination="tail-biting")`.
@@ -309,7 +312,7 @@ class ConvCode(Displayed):
         unless `invert` is given too. That draws a warning if the code was not made by that name.
         """
         options = {key: getattr(self, key) for key in ("puncture", "invert", "termination")}
-        if not set(arguments) <= set(options):
+        if arguments.keys() - options:
             return ConvCode(**(self.arguments() | arguments))
         code = self.from_registers(self.registers, **(options | arguments), checks=self.checks)
         vars(code).update(is_named_ccsds=self.is_named_ccsds)
@@ -325,8 +328,12 @@ class ConvCode(Displayed):
         return code.replace(invert=None)
 
     def summary(self) -> dict[str, str]:
-        facts = {"termination": self.termination, "memory": self.memory, "rate": self.rate}
-        return self.arguments() | {label: str(value) for label, value in facts.items()}
+        facts = {
+            "termination": self.termination,
+            "memory": str(self.memory),
+            "rate": str(self.rate),
+        }
+        return self.arguments() | facts
 
     def __str__(self) -> str:
         arguments = self.arguments()
@@ -382,10 +389,10 @@ def _check(registers: Sequence[Register], termination: str) -> None:
 
 def _question_unused_cells(registers: Sequence[Register]) -> None:
     if any(row.memory and not any(g & 1 for g in (*row.taps, row.loop)) for row in registers):
-        rows = [register.taps for register in registers]
+        text = octal_text(*(row.taps for row in registers))
         warn(
-            f"the last stages of ({octal_text(*rows)}) are unused, since no generator taps them. "
-            f'If these are left-justified, write "left-justified:{octal_text(*rows)}".'
+            f"the last stages of ({text}) are unused, since no generator taps them. "
+            f'If these are left-justified, write "left-justified:{text}".'
         )
 
 

@@ -215,7 +215,7 @@ class Frame:
     def reading(self) -> Reading:
         """The sums of inputs that give the word. Raises `InputError` if `order` loses a bit."""
         if not (self.order or self.code.checks):
-            return Reading(np.arange(self.n).repeat(2).reshape(-1, 2), np.empty((0, 2), int))
+            return Reading(np.arange(self.n).repeat(2).reshape(-1, 2), _pairs([]))
         order = self.order or [(bit,) for bit in range(self.n)]
         bits, checks = solve(order, self.k + self.m)
         if self.code.checks:
@@ -253,9 +253,9 @@ class Frame:
     @cached_property
     def terms(self) -> Array:
         """Rows (power of x, input), by rising power."""
-        terms = np.column_stack([self._exponents[self.reading.bits[:, 0]], self.reading.bits[:, 1]])
-        terms = terms[terms[:, 0] >= 0]
-        return np.asarray(terms[terms[:, 0].argsort()])
+        bits, inputs = self.reading.bits.T
+        terms: Array = np.column_stack([self._exponents[bits], inputs])[self._exponents[bits] >= 0]
+        return terms.take(terms[:, 0].argsort(), axis=0)
 
     def _parity_turned(self, words: Bits) -> Bits:
         if not self.reversed_parity:

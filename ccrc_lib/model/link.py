@@ -1,6 +1,6 @@
 """A frame format: k information bits, a CRC, and a convolutional code around both."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -129,7 +129,7 @@ class Link(Displayed):
         """`covered` and `order`, permuted by `bitorder` and `byteorder`. Twice undoes it."""
         if not (self.crc and (self.bitorder or self.byteorder)):
             return {"covered": self.covered, "order": self.order}
-        covered = np.array(self.covered or range(self.k))
+        covered: Sequence[int] = self.covered or range(self.k)
         if self.m % 8 or (self.bitorder and len(covered) % 8):
             name = "bitorder" if self.bitorder else "byteorder"
             raise InputError(
@@ -142,11 +142,11 @@ class Link(Displayed):
             parity = parity[::-1]
         if self.bitorder:
             parity = parity[:, ::-1]
-            covered = covered.reshape(-1, 8)[:, ::-1].ravel()
+            covered = [covered[i ^ 7] for i in range(len(covered))]
         word = [*range(self.k), *parity.ravel().tolist()]
         order = [[word[bit] for bit in bits] for bits in self.order] if self.order else word
         return {
-            "covered": as_indices(covered.tolist(), "covered", self.k, "bits"),
+            "covered": as_indices(covered, "covered", self.k, "bits"),
             "order": as_order(order, len(word)),
         }
 

@@ -4,29 +4,29 @@ from functools import cache
 
 import numpy as np
 
-from ccrc_lib.runtime.arrays import Array, Bits, Floats
-from ccrc_lib.runtime.errors import one_of
+from ccrc_lib.runtime.arrays import Array, Bits, Floats, read_only
 from ccrc_lib.runtime.jit import kernel
 from ccrc_lib.runtime.noise import standard_normal
 
 BITS_PER_SYMBOL = {"bpsk": 1, "qpsk": 2, "16qam": 4, "64qam": 6}
 
+# No level is taken to be less likely than this, beside the best, so that every LLR is finite.
+_LEAST_LOG_SHARE = -600.0
 
+
+@cache
 def amplitudes(modulation: str) -> Floats:
     """The amplitude of each Gray label on one axis, for symbols of unit mean energy.
 
     >>> amplitudes("16qam") * 10**0.5
     array([ 3.,  1., -3., -1.])
     """
-    bits = BITS_PER_SYMBOL[one_of(modulation, "modulation", BITS_PER_SYMBOL)]
+    bits = BITS_PER_SYMBOL[modulation]
     axes = min(bits, 2)
     ranks = np.arange(1 << bits // axes)
     levels = np.empty(len(ranks))
     levels[ranks ^ ranks >> 1] = len(ranks) - 1 - 2 * ranks
-    return np.asarray(levels / np.sqrt(axes * np.mean(levels**2)))
-
-
-_amplitudes = cache(amplitudes)
+    return read_only(levels / np.sqrt(axes * np.mean(levels**2)))
 
 
 def demodulated(
@@ -34,63 +34,62 @@ def demodulated(
 ) -> Array:
     """The float32 LLRs of bits (frames, n). With `fades`, each axis has a known Rayleigh gain."""
     # In units of the noise's standard deviation, whose square is N0/2.
-    levels = _amplitudes(modulation) * np.sqrt(2 * 10 ** (snr_db / 10))
+    levels = amplitudes(modulation) * np.sqrt(2 * 10 ** (snr_db / 10))
     width = len(levels).bit_length() - 1
     frames, sent = rows.shape
     if width > 1:
         rows = np.hstack([rows, rng.integers(0, 2, (frames, -sent % width), np.uint8)])
     noise = standard_normal(rng, (frames, rows.shape[1] // width))
-    if width == 1 and not fades:
-        _add_binary_signal(rows.reshape(-1), np.float32(levels[0]), noise.reshape(-1))
-        return noise
-    powers = rng.standard_exponential(noise.shape, np.float32) if fades else np.ones_like(noise)
+    gains = np.sqrt(rng.standard_exponential(noise.shape, np.float32)) if fades else np.float32(1)
     if width == 1:
-        amplitude = np.float32(levels[0]) * np.sqrt(powers)
-        return np.asarray(2 * amplitude * (noise + np.where(rows, -amplitude, amplitude)))
-    llr = _send_interleaved(rows, rng.random(rows.shape), levels, np.sqrt(powers), noise)
+        amplitude = np.float32(levels[0]) * gains
+        return _binary_llr(rows, amplitude, noise)
+    gains = np.broadcast_to(gains, noise.shape)
+    llr = _send_interleaved(rows, rng.random(rows.shape), levels, width, gains, noise)
     return np.ascontiguousarray(llr[:, :sent])
 
 
 @kernel
-def _add_binary_signal(bits: Bits, amplitude: np.float32, noise: Array) -> None:
-    """Turn `noise` into the LLRs 2ay of y = ±a + noise."""
-    for i in range(len(bits)):
-        noise[i] = (amplitude + amplitude) * (noise[i] + (-amplitude if bits[i] else amplitude))
+def _binary_llr(bits: Bits, amplitude: Array | np.float32, noise: Array) -> Array:
+    """The LLRs 2ay of y = ±a + noise, for one amplitude a or one for each bit."""
+    twice = amplitude + amplitude
+    return twice * (noise + (amplitude - twice * bits))
 
 
 @kernel
 def _send_interleaved(
-    bits: Bits, uniforms: Floats, levels: Floats, gains: Array, noise: Array
+    bits: Bits, uniforms: Floats, levels: Floats, width: int, gains: Array, noise: Array
 ) -> Array:
-    """Shuffle each row by `uniforms`, send it as `levels` plus `noise`, and return its LLRs."""
-    frames, sent = bits.shape
-    llr = np.empty((frames, sent), np.float32)
-    order = np.zeros(sent, np.int64)
-    width = sent // max(1, noise.shape[1])
+    """Shuffle each row by `uniforms`, send it as `levels` plus `noise`, and return its LLRs.
+
+    A level carries `width` bits. A bit's LLR is the log of the likelihoods of the levels in which
+    it is 0, over those in which it is 1.
+    """
+    llr = np.empty(bits.shape, np.float32)
+    order = np.zeros(bits.shape[1], np.int64)
     logs = np.empty(len(levels))
     shares = np.empty(len(levels))
-    for frame in range(frames):
-        for i in range(sent):
-            j = int(uniforms[frame, i] * (i + 1))
+    for frame, draws in enumerate(uniforms):
+        for i, uniform in enumerate(draws):  # Fisher and Yates's shuffle.
+            j = int(uniform * (i + 1))
             order[i] = order[j]
             order[j] = i
-        for symbol in range(noise.shape[1]):
+        for symbol, places in enumerate(order.reshape(-1, width)):
             label = 0
-            for bit in range(width):
-                label |= bits[frame, order[symbol * width + bit]] << bit
-            likeliest = -np.inf
-            for other in range(len(levels)):
-                apart = gains[frame, symbol] * (levels[label] - levels[other])
+            for bit, place in enumerate(places):
+                label |= bits[frame, place] << bit
+            for other, level in enumerate(levels):
+                apart = gains[frame, symbol] * (levels[label] - level)
                 logs[other] = -0.5 * (apart + noise[frame, symbol]) ** 2
-                likeliest = max(likeliest, logs[other])
-            for other in range(len(levels)):
-                shares[other] = np.exp(max(logs[other] - likeliest, -600.0))
-            for bit in range(width):
+            likeliest = logs.max()
+            for other, log in enumerate(logs):
+                shares[other] = np.exp(max(log - likeliest, _LEAST_LOG_SHARE))
+            for bit, place in enumerate(places):
                 zero = one = 0.0
-                for other in range(len(levels)):
+                for other, share in enumerate(shares):
                     if other >> bit & 1:
-                        one += shares[other]
+                        one += share
                     else:
-                        zero += shares[other]
-                llr[frame, order[symbol * width + bit]] = np.log(zero / one)
+                        zero += share
+                llr[frame, place] = np.log(zero / one)
     return llr

@@ -64,5 +64,5 @@ class StreamEncoder:
         branches = walk(code.machine, bits[None], self._state, tail)
         steps = self.phase + self._steps + np.arange(branches.size)
         self._steps += branches.size
-        mask = np.array(code._pattern, bool).T[steps % code.period]
+        mask = code.sent_mask(code.inputs * code.period)[steps % code.period]
         return sent_outputs(code.machine.labels, branches, mask, np.array(code.invert)).ravel()

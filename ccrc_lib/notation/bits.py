@@ -22,6 +22,8 @@ def as_array(values: object, name: str) -> Array:
 def as_bits(bits: ArrayLike, name: str = "bits") -> Bits:
     """A contiguous uint8 array of shape (..., n) from a list, an array or text such as "1011".
 
+    Anything but 0s and 1s raises an `InputError` about `name`.
+
     >>> as_bits("10 11")
     array([1, 0, 1, 1], dtype=uint8)
     """
@@ -32,7 +34,7 @@ def as_bits(bits: ArrayLike, name: str = "bits") -> Bits:
         )
     if isinstance(bits, str):
         digits = "".join(bits.split())
-        if stray := set(digits) - {"0", "1"}:
+        if stray := set(digits) - set("01"):
             raise InputError(f"{name} may hold only 0 and 1, not {quoted(min(stray))}")
         return np.frombuffer(digits.encode(), np.uint8) - np.uint8(ord("0"))
     array = as_array(bits, name)

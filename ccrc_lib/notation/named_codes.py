@@ -1,5 +1,7 @@
-"""Codes and puncturing patterns that have names."""
+"""Codes and puncturing patterns that have names, which are listed in `named_codes.toml`."""
 
+import tomllib
+from importlib.resources import files
 from typing import NamedTuple
 
 from ccrc_lib.runtime.errors import name_key
@@ -15,33 +17,12 @@ class NamedCode(NamedTuple):
     """Whether the punctured rates invert nothing."""
 
 
-NAMED_CODES = {
-    "NASA": NamedCode("171,133"),
-    "CCSDS": NamedCode("171,133", invert="01", plain_if_punctured=True),
-    "NASA-DSN": NamedCode("133,171", invert="10"),  # As libfec's fec.h describes it.
-    "802.11": NamedCode("133,171"),
-    "DVB-S": NamedCode("171,133"),
-    "GSM": NamedCode("23,33"),
-    "UMTS": NamedCode("561,753"),
-    "UMTS-1/3": NamedCode("557,663,711"),
-    "LTE": NamedCode("133,171,165", termination="tail-biting"),
-    "Galileo": NamedCode("171,133", invert="01"),
-    "M17": NamedCode("23,35"),
-    "TETRA": NamedCode("31,27,35,33"),
-}
+_FACTS = tomllib.loads(files(__package__).joinpath("named_codes.toml").read_text("utf-8"))
 
-# Keys as `name_key` leaves them. libfec's fec.h calls the CCSDS convention NASA-GSFC too.
-_ALIASES = {"nasaccsds": "ccsds", "nasagsfc": "ccsds", "80211a": "80211", "80211n": "80211"}
+NAMED_CODES = {name: NamedCode(**facts) for name, facts in _FACTS["codes"].items()}
+NAMED_RATES: dict[str, str] = _FACTS["rates"]
 
-# The usual patterns for (133,171), whose rows they follow.
-NAMED_RATES = {
-    "1/2": "1,1",
-    "2/3": "11,10",
-    "3/4": "110,101",
-    "4/5": "1111,1000",
-    "5/6": "11010,10101",
-    "7/8": "1111010,1000101",
-}
+_BY_KEY = {name_key(name): code for name, code in NAMED_CODES.items()}
 
 
 def named_code(text: object) -> NamedCode | None:
@@ -49,5 +30,4 @@ def named_code(text: object) -> NamedCode | None:
     if not isinstance(text, str) or ("802" in text and "802.11" not in text):
         return None
     key = name_key(text).removeprefix("ieee")
-    key = _ALIASES.get(key, key)
-    return next((code for name, code in NAMED_CODES.items() if name_key(name) == key), None)
+    return _BY_KEY.get(_FACTS["aliases"].get(key, key))

@@ -95,8 +95,8 @@ def _fields(text: str) -> dict[str, str]:
 
 def _widths(fields: dict[str, str]) -> Sequence[int]:
     """The stated width, or those that the number of digits allows, widest first."""
-    if (width := fields.get("width")) is not None:
-        return [whole_number(int(width) if width.isdecimal() else width, "width", 1, MAX_DEGREE)]
+    if (text := fields.get("width")) is not None:
+        return [whole_number(int(text) if text.isdecimal() else text, "width", 1, MAX_DEGREE)]
     digits = [len(fields[key]) - 2 for key in _NUMBERS if fields.get(key, "0") not in ("0", "0x0")]
     width = 4 * max(digits, default=0)
     # "poly=0x11021 init=0xffff" is no CRC of 20 bits, nor "poly=0x7 init=0" surely one of 4.

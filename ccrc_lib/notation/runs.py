@@ -1,7 +1,9 @@
 """Long lists in short text: words, where `word*3` or `(several words)*3` is a repeat."""
 
 import re
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 from ccrc_lib.runtime.errors import InputError, did_you_mean, quoted
@@ -27,15 +29,15 @@ def read_runs(text: str, meaning: Callable[[str], Sequence[Any]], limit: int) ->
         elif token == ")" and opened:
             start = opened.pop()
         else:
-            if token[0] == "*" and token[1:] and start is not None:
-                run: Sequence[Any] = entries[start:]
-                times = int(token[1:])
-            elif token[0] in ")*":
-                raise InputError(f"{token!r} is out of place: write a repeat as (1 0)*3")
-            else:
+            if token[0] not in ")*":
                 run = meaning(token)
                 times = 1
                 start = len(entries)
+            elif token[1:] and start is not None:
+                run = entries[start:]
+                times = int(token[1:])
+            else:
+                raise InputError(f"{token!r} is out of place: write a repeat as (1 0)*3")
             if start + max(len(run), 1) * times > limit:
                 raise InputError(f"{quoted(token)} expands past the limit of {limit:,} entries")
             entries[start:] = list(run) * times
@@ -72,18 +74,17 @@ def index_words(entries: Sequence[int | str]) -> Iterator[str]:
     >>> " ".join(index_words([0, 1, 2, "zero", 9, 6, 3, 0, 5]))
     '0:3 zero 9:-1:-3 5'
     """
-    run: list[int] = []
-    for entry in [*entries, ""]:
-        while len(run) > 1 and not (run[1] != run[0] and entry == run[-1] + run[1] - run[0]):
-            if len(run) == 2:
-                yield str(run.pop(0))
-            else:
-                step = run[1] - run[0]
-                stop = run[-1] + (1 if step > 0 else -1)
-                yield f"{run[0]}:{stop}" + (f":{step}" if step != 1 else "")
-                run = []
-        if isinstance(entry, str):
-            yield from filter(None, [*map(str, run), entry])
-            run = []
-        else:
-            run.append(entry)
+    rest: deque[Any] = deque(entries)
+    while rest:
+        first = rest.popleft()
+        step = 0
+        with suppress(IndexError, TypeError):  # At the end, or beside a word.
+            if rest[1] - rest[0] == rest[0] - first:
+                step = rest[0] - first
+        if not step:
+            yield str(first)
+            continue
+        last = first
+        while rest and rest[0] == last + step:
+            last = rest.popleft()
+        yield f"{first}:{last + (1 if step > 0 else -1)}:{step}".removesuffix(":1")

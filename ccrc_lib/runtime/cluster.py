@@ -2,13 +2,14 @@
 
 import hashlib
 import pickle
-import time
 from collections.abc import Callable
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
+
+from cachetools.func import ttl_cache
 
 from ccrc_lib import __version__
 from ccrc_lib.runtime.errors import InputError
@@ -32,7 +33,9 @@ class Cluster:
     """A Dask client. As a context, it turns the loss of the scheduler into one plain error."""
 
     def __init__(self, client: Any) -> None:
-        self._client, self._threads, self._counted = client, 0, -_RECOUNT_SECONDS
+        self._client = client
+        # Counted anew now and then, so that a worker that joins late gets work.
+        self.threads = ttl_cache(ttl=_RECOUNT_SECONDS)(lambda: sum(client.nthreads().values()))
 
     def __enter__(self) -> "Cluster":
         return self
@@ -47,17 +50,12 @@ class Cluster:
                 "a search that was given a checkpoint will resume from it"
             ) from None
 
-    def threads(self) -> int:
-        """Counted anew now and then, so that a worker that joins late gets work."""
-        if time.monotonic() - self._counted > _RECOUNT_SECONDS:
-            self._threads, self._counted = sum(self._client.nthreads().values()), time.monotonic()
-        return self._threads
-
     def submit(self, *call: Any) -> Any:
-        # Dask would merge identical calls.
+        """The future of a function and its arguments, which Dask must not merge with its like."""
         return self._client.submit(_runner(), installed(), pickle.dumps(call), pure=False)
 
     def result(self, future: Any) -> Any:
+        """What a submitted call returns. A worker with the wrong ccrc raises an `InputError`."""
         fault, pickled = future.result()
         if fault:
             raise InputError(

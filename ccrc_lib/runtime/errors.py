@@ -4,6 +4,7 @@ import difflib
 import math
 import numbers
 from collections.abc import Callable, Collection
+from typing import Any
 
 Spelling = Callable[[str, str], str | None]
 """How a command or a form names an argument and its value, if any. None if it has no such thing."""
@@ -76,27 +77,29 @@ def quoted(value: object) -> str:
     return text if len(text) <= 80 else f"{text[:37]}...{text[-40:]}"
 
 
-def whole_number(value: object, name: str, low: int = 0, high: int | None = None) -> int:
+def whole_number(value: Any, name: str, low: int = 0, high: int | None = None) -> int:
     """`value` as an int in [low, high]. Whole floats such as 1e6 pass; booleans do not."""
-    if isinstance(value, (int, numbers.Integral)) and not isinstance(value, bool):  # int is quicker
-        number = int(value)
-    elif isinstance(value, float) and value.is_integer():
-        number = int(float(value))
-    else:
+    is_integer = isinstance(value, (int, numbers.Integral))  # int is quicker to test.
+    if isinstance(value, bool) or not (
+        is_integer or (isinstance(value, float) and value.is_integer())
+    ):
         raise InputError(f"`{name}` must be a whole number, not {quoted(value)}")
+    number = int(value)
     if number < low or (high is not None and number > high):
         allowed = f"at least {low}" if high is None else f"from {low} to {high:,}"
         raise InputError(f"`{name}` must be {allowed}, not {quoted(number)}")
     return number
 
 
-def positive_number(value: object, name: str) -> float:
+def positive_number(value: Any, name: str) -> float:
     """`value` as a float above zero. Infinity passes."""
-    if isinstance(value, int) and not isinstance(value, bool) and value > 0:
-        return math.inf if value > 10**308 else float(value)
-    if isinstance(value, numbers.Real) and not isinstance(value, int) and float(value) > 0:
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not (is_number and value > 0):
+        raise InputError(f"`{name}` must be a positive number, not {quoted(value)}")
+    try:
         return float(value)
-    raise InputError(f"`{name}` must be a positive number, not {quoted(value)}")
+    except OverflowError:
+        return math.inf
 
 
 def one_of(value: object, name: str, choices: Collection[str]) -> str:

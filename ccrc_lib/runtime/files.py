@@ -118,9 +118,9 @@ def _replace(draft: Path, path: Path) -> None:
             draft.replace(path)
             break
         except OSError as error:
-            refusal = error.strerror or str(error)
+            refusal = error.strerror or error
             time.sleep(pause)
     else:
         draft.replace(path)
-    if refusal is not None:
+    if refusal:
         warnings.warn(f"{path} was saved after a retry: {refusal}", stacklevel=4)
