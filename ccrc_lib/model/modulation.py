@@ -40,20 +40,26 @@ def demodulated(
     if width > 1:
         rows = np.hstack([rows, rng.integers(0, 2, (frames, -sent % width), np.uint8)])
     noise = standard_normal(rng, (frames, rows.shape[1] // width))
-    gains = np.sqrt(rng.standard_exponential(noise.shape, np.float32)) if fades else np.float32(1)
+    if width == 1 and not fades:
+        _add_binary_signal(rows.reshape(-1), np.float32(levels[0]), noise.reshape(-1))
+        return noise
+    powers = rng.standard_exponential(noise.shape, np.float32) if fades else np.ones_like(noise)
     if width == 1:
-        amplitude = np.float32(levels[0]) * gains
-        return _binary_llr(rows, amplitude, noise)
-    gains = np.broadcast_to(gains, noise.shape)
-    llr = _send_interleaved(rows, rng.random(rows.shape), levels, width, gains, noise)
+        amplitude = np.float32(levels[0]) * np.sqrt(powers)
+        return np.asarray(2 * amplitude * (noise + np.where(rows, -amplitude, amplitude)))
+    llr = _send_interleaved(rows, rng.random(rows.shape), levels, width, np.sqrt(powers), noise)
     return np.ascontiguousarray(llr[:, :sent])
 
 
 @kernel
-def _binary_llr(bits: Bits, amplitude: Array | np.float32, noise: Array) -> Array:
-    """The LLRs 2ay of y = ±a + noise, for one amplitude a or one for each bit."""
-    twice = amplitude + amplitude
-    return twice * (noise + (amplitude - twice * bits))
+def _add_binary_signal(bits: Bits, amplitude: np.float32, noise: Array) -> None:
+    """Turn `noise` into the LLRs 2ay of y = ±a + noise.
+
+    It works in place: with a second array for each batch, a simulation spends two thirds of its
+    time on fresh pages of memory.
+    """
+    for i in range(len(bits)):
+        noise[i] = (amplitude + amplitude) * (noise[i] + (-amplitude if bits[i] else amplitude))
 
 
 @kernel
