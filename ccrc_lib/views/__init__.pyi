@@ -89,7 +89,6 @@ from ccrc_lib.views.paper.validation import rates_table as rates_table
 from ccrc_lib.views.plots import Plot as Plot
 from ccrc_lib.views.plots import bounds_figure as bounds_figure
 from ccrc_lib.views.plots import draw_measured as draw_measured
-from ccrc_lib.views.plots import rate_axes as rate_axes
 from ccrc_lib.views.plots import spectra_figure as spectra_figure
 from ccrc_lib.views.primer.coding import all_messages as all_messages
 from ccrc_lib.views.primer.coding import bit_text as bit_text

@@ -1,10 +1,11 @@
 """The plots that notebooks share: spectra, bounds and measured rates.
 
-`draw_*` adds to given axes; `*_figure` makes a whole figure with the numbers behind it.
-Bounds are lines, and measurements are markers with intervals.
+`*_plot` starts a figure, `draw_*` adds to its axes, and `*_figure` makes a whole one with the
+numbers behind it. Bounds are lines, and measurements are markers with intervals.
 """
 
 from collections.abc import Mapping, Sequence
+from itertools import cycle
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,10 +20,13 @@ from scipy.optimize import isotonic_regression
 from ccrc_lib.bounds.union import UndetectedBound
 from ccrc_lib.runtime.arrays import Floats
 from ccrc_lib.spectrum.undetected import UndetectedSpectrum
-from ccrc_lib.views.style import BLACK, GREY, SNR_LABEL, figure_width, literal, new_figure, series
+from ccrc_lib.views.style import BLACK, COLOURS, GREY, SNR_LABEL, literal, new_figure
 
 LINE_STYLES = ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)))
+BOUND_LABEL = "Bound on undetected error probability"
+DEGREE_LABEL = "CRC degree (check bits)"
 
+_LABEL_PITCH = 0.026  # Of the height of the axes, for each label in the margin.
 _HATCH = "/////"
 _MOST_TICKS = 15  # More distances than this would run together.
 _CHARACTERS_PER_INCH = 14.3  # of a legend's text
@@ -36,29 +40,50 @@ class Plot(NamedTuple):
 
     @property
     def ax(self) -> Axes:
+        """The figure's first axes."""
         return self.figure.axes[0]
 
 
-def rate_axes(ax: Axes, ylabel: str = "Probability per frame", xlabel: str = SNR_LABEL) -> None:
-    """Label `ax` for a rate against an SNR, with a logarithmic scale."""
-    ax.set(yscale="log", xlabel=xlabel, ylabel=ylabel)
-    ax.margins(x=0.02)
+def new_plot(
+    xlabel: str, ylabel: str, size: tuple[float, float] = (7.0, 4.2), **settings: Any
+) -> tuple[Figure, Axes]:
+    """A figure of `size` inches with one labelled plot. `settings` are those of `Axes.set`."""
+    figure, ax = new_figure(size=size)
+    ax.set(xlabel=xlabel, ylabel=ylabel, **settings)
+    return figure, ax
+
+
+def rate_plot(
+    ylabel: str = "Probability per frame", xlabel: str = SNR_LABEL, **options: Any
+) -> tuple[Figure, Axes]:
+    """A `new_plot` for a rate against an SNR, with a logarithmic scale."""
+    return new_plot(xlabel, ylabel, yscale="log", xmargin=0.02, **options)
+
+
+def degree_plot(ylabel: str, yscale: str = "log") -> tuple[Figure, Axes]:
+    """A `new_plot` against the CRC's degree."""
+    figure, ax = new_plot(DEGREE_LABEL, ylabel, yscale=yscale)
+    ax.locator_params("x", integer=True, nbins=16)
+    return figure, ax
+
+
+def ratio_plot(names: Any, xlabel: str, row_inches: float = 0.24) -> tuple[Figure, Axes]:
+    """A `new_plot` for ratios, with a line at 1. The named rows lie at heights 0, 1, 2..."""
+    size = (7, 1.3 + row_inches * len(names))
+    figure, ax = new_plot(xlabel, "", size, xscale="log", ylim=(-0.7, len(names) - 0.3))
+    ax.set_yticks(range(len(names)), map(literal, names), size="small")
+    ax.axvline(1, color=GREY, linewidth=1, zorder=1)
+    return figure, ax
 
 
 def on_log_axis(values: ArrayLike) -> Floats:
     """Values with each zero, which a logarithmic axis cannot place, made a gap."""
-    numbers = np.atleast_1d(np.asarray(values, np.float64))
-    return np.where(numbers > 0, numbers, np.nan)
+    return np.where(np.greater(values, 0), values, np.nan)
 
 
-def draw_bound(
-    ax: Axes, bound: UndetectedBound, label: str | None = None, tail: bool = False, **line: Any
-) -> None:
-    """The upper bound against Es/N0 and, if `tail`, its tail as a dotted line."""
-    (curve,) = ax.plot(bound.snr_db, on_log_axis(bound.upper), label=label, **line)
-    if tail:
-        name = label and f"{label}, tail"
-        ax.plot(bound.snr_db, on_log_axis(bound.tail), ":", color=curve.get_color(), label=name)
+def draw_bound(ax: Axes, bound: UndetectedBound, part: str = "upper", **line: Any) -> Line2D:
+    """The "upper" bound, or its "tail", against Es/N0."""
+    return ax.plot(bound.snr_db, on_log_axis(getattr(bound, part)), **line)[0]
 
 
 def draw_measured(
@@ -82,13 +107,15 @@ def draw_measured(
 
 
 def label_ends(ax: Axes, curves: Sequence[tuple[Line2D, str]]) -> None:
-    """Name curves in the right margin of a logarithmic plot, moved apart as little as will do."""
+    """Name curves in the right margin of a logarithmic plot, moved apart as little as will do.
+
+    Less the least spacing, the heights must rise, so the nearest are an isotonic regression.
+    """
     ax.spines["right"].set_visible(True)
-    bottom, top = np.log(ax.get_ylim())
-    last = np.log([np.asarray(line.get_ydata())[-1] for line, _ in curves])
-    heights = np.nan_to_num((last - bottom) / (top - bottom))
-    order = np.argsort(heights, kind="stable")
-    spacing = min(0.026, 1 / len(curves)) * np.arange(len(curves))
+    last = np.log([np.ravel(line.get_ydata())[-1] for line, _ in curves])
+    heights = np.nan_to_num(np.interp(last, np.log(ax.get_ylim()), (0, 1)))
+    order = heights.argsort(kind="stable")
+    spacing = min(_LABEL_PITCH, 1 / len(curves)) * np.arange(len(curves))
     spread = isotonic_regression(heights[order] - spacing).x.clip(0, 1 - spacing[-1]) + spacing
     for index, height in zip(order, spread, strict=True):
         line, text = curves[index]
@@ -105,10 +132,6 @@ def label_ends(ax: Axes, curves: Sequence[tuple[Line2D, str]]) -> None:
         )
 
 
-def draw_target(ax: Axes, target: float) -> None:
-    ax.axhline(target, color=GREY, linewidth=1, linestyle=(0, (8, 3)), label=f"target {target:g}")
-
-
 def draw_spectra(ax: Axes, spectra: Mapping[str, UndetectedSpectrum]) -> list[Patch]:
     """Bars of single errors (solid) and multiple errors (hatched). Returns the legend's entries.
 
@@ -116,48 +139,46 @@ def draw_spectra(ax: Axes, spectra: Mapping[str, UndetectedSpectrum]) -> list[Pa
     """
     distances = sorted({distance for each in spectra.values() for distance in each.counts})
     spacing = min(np.diff(distances), default=2)
-    split = any(each.multiples for each in spectra.values())
-    width = 0.8 * spacing / (len(spectra) * (1 + split))
-    offset = (width - 0.8 * spacing) / 2
+    is_split = any(each.multiples for each in spectra.values())
     entries = []
-    for index, (label, spectrum) in enumerate(spectra.items()):
-        colour = series(index)["color"]
+    bars: list[tuple[Mapping[int, int], dict[str, Any]]] = []
+    for (label, spectrum), colour in zip(spectra.items(), cycle(COLOURS)):
         entries.append(Patch(color=colour, label=literal(label)))
-        kinds: list[tuple[Mapping[int, int], dict[str, Any]]] = [
-            (spectrum.singles, {"facecolor": colour}),
-            (spectrum.multiples, {"facecolor": "white", "hatch": _HATCH}),
-        ]
-        for counts, fill in kinds[: 1 + split]:
-            places = np.add(list(counts), offset)
-            heights = np.array(list(counts.values()), float)
-            ax.bar(places, heights, 0.9 * width, edgecolor=colour, linewidth=0.8, **fill)
-            offset += width
-    ax.set(xlabel="Distance $d$", ylabel="Undetectable codewords per frame")
-    ax.grid(False, axis="x")
-    if not distances:
-        depth = min(each.max_distance for each in spectra.values())
-        ax.text(0.5, 0.5, f"none up to distance {depth}", ha="center", transform=ax.transAxes)
-        ax.set(xticks=[], yticks=[])
-        return entries
-    ax.set_yscale("log")
-    ax.set(xlim=(distances[0] - 0.6 * spacing, distances[-1] + 0.6 * spacing), ylim=(0.5, None))
-    ax.set_xticks(distances[:: len(distances) // _MOST_TICKS + 1])
-    ax.set_xticks(np.add(distances[:-1], spacing / 2), minor=True)
-    ax.tick_params(axis="x", which="minor", length=0)
-    ax.grid(True, axis="x", which="minor")
-    if split:
+        bars.append((spectrum.singles, {"fc": colour, "ec": colour}))
+        if is_split:
+            bars.append((spectrum.multiples, {"fc": "white", "ec": colour, "hatch": _HATCH}))
+    if is_split:
         entries += [
             Patch(color=GREY, label="single errors"),
-            Patch(facecolor="white", edgecolor=BLACK, hatch=_HATCH, label="multiple errors"),
+            Patch(fc="white", ec=BLACK, hatch=_HATCH, label="multiple errors"),
         ]
+    width = 0.8 * spacing / len(bars)
+    for offset, (counts, fill) in zip(side_by_side(len(bars), width), bars, strict=True):
+        ax.bar(np.add(list(counts), offset), list(map(float, counts.values())), 0.9 * width, **fill)
+    ax.set(xlabel="Distance $d$", ylabel="Undetectable codewords per frame")
+    ax.set_xticks(distances[:: len(distances) // _MOST_TICKS + 1])
+    ax.grid(False, axis="x")
+    if distances:
+        ax.set(yscale="log", ylim=(0.5, None))
+        ax.set_xlim(distances[0] - 0.6 * spacing, distances[-1] + 0.6 * spacing)
+        ax.set_xticks(np.add(distances[:-1], spacing / 2), minor=True)
+        ax.tick_params(axis="x", which="minor", length=0, gridOn=True)
+    else:
+        depth = min(each.max_distance for each in spectra.values())
+        ax.text(0.5, 0.5, f"none up to distance {depth}", ha="center", transform=ax.transAxes)
+        ax.set_yticks([])
     return entries
+
+
+def side_by_side(count: int, pitch: float) -> Floats:
+    """The offsets of `count` series that would otherwise cover each other, centred on zero."""
+    return pitch * (np.arange(count) - (count - 1) / 2)
 
 
 def spectra_figure(spectra: Mapping[str, UndetectedSpectrum]) -> Plot:
     """Bars of undetectable codewords by distance, for each named spectrum."""
     figure, ax = new_figure()
-    entries = draw_spectra(ax, spectra)
-    figure.legend(handles=entries, loc="outside upper center", ncols=legend_columns(entries))
+    legend_above(figure, draw_spectra(ax, spectra))
     rows = [
         (label, distance, each.singles.get(distance, 0), each.multiples.get(distance, 0))
         for label, each in spectra.items()
@@ -168,28 +189,29 @@ def spectra_figure(spectra: Mapping[str, UndetectedSpectrum]) -> Plot:
 
 def bounds_figure(bounds: Mapping[str, UndetectedBound], target: float | None = None) -> Plot:
     """Named bounds against Es/N0. The first is blue and the second vermilion."""
-    figure, ax = new_figure()
-    for index, (label, bound) in enumerate(bounds.items()):
-        line = {"color": series(index)["color"], "linestyle": LINE_STYLES[index % len(LINE_STYLES)]}
-        draw_bound(ax, bound, literal(label), **line)
+    figure, ax = rate_plot(BOUND_LABEL)
+    for (label, bound), dashes in zip(bounds.items(), cycle(LINE_STYLES)):
+        draw_bound(ax, bound, label=literal(label), linestyle=dashes)
     if target is not None:
-        draw_target(ax, target)
-    rate_axes(ax, "Bound on undetected error probability")
-    figure.legend(loc="outside upper center", ncols=legend_columns(ax.get_lines()))
+        ax.axhline(target, color=GREY, lw=1, dashes=(8, 3), label=f"target {target:g}")
+    legend_above(figure)
     return Plot(figure, bounds_data(bounds))
 
 
 def bounds_data(bounds: Mapping[str, UndetectedBound]) -> pd.DataFrame:
     """One row for each bound and SNR."""
-    columns = ("snr_db", "counted", "tail", "upper")
-    tables = [
-        pd.DataFrame({"series": label} | {c: np.atleast_1d(getattr(bound, c)) for c in columns})
-        for label, bound in bounds.items()
-    ]
-    return pd.concat(tables, ignore_index=True)
+    rows = [{"series": label} | row for label, bound in bounds.items() for row in bound.rows()]
+    return pd.DataFrame(rows).drop(columns="ebn0_db")
 
 
-def legend_columns(entries: Any) -> int:
-    """As many columns as fit across a figure."""
-    widths = sorted((len(entry.get_label() or "") + 9 for entry in entries), reverse=True)
-    return max(1, int(np.sum(np.cumsum(widths) <= _CHARACTERS_PER_INCH * figure_width(7))))
+def legend_above(figure: Figure, entries: Any = None) -> None:
+    """A legend above the plots: of these artists, or else of all that the last plot labels."""
+    entries = entries or figure.axes[-1].get_legend_handles_labels()[0]
+    columns = legend_columns(entries, figure.get_figwidth())
+    figure.legend(handles=entries, loc="outside upper center", ncols=columns)
+
+
+def legend_columns(entries: Any, inches: float) -> int:
+    """As many columns as fit across this width. An entry's key is as wide as nine characters."""
+    widths = sorted((len(entry.get_label()) + 9 for entry in entries), reverse=True)
+    return max(1, sum(np.cumsum(widths) <= _CHARACTERS_PER_INCH * inches))

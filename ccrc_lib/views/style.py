@@ -103,11 +103,6 @@ def column() -> str:
     return os.environ.get(COLUMN_VARIABLE, "").strip(", ")
 
 
-def figure_width(usual: float) -> float:
-    """The column's width in inches if one is set, and otherwise the `usual` one."""
-    return float(_column_style(column())["figure.figsize"][0]) if column() else usual
-
-
 @cache
 def _column_style(text: str) -> dict[Any, Any]:
     """Matplotlib's settings for a value of CCRC_COLUMN."""
@@ -183,12 +178,12 @@ def new_figure(
 
     `size` is in inches. It gives way to `set_column`, unless the figure is drawn `to_scale`.
     """
-    width = size[0] if to_scale else figure_width(size[0])
+    width = size[0] if to_scale else _column_style(column()).get("figure.figsize", size)[0]
     # Text shrinks less than the width does, so a narrow figure keeps more of its height.
     height = size[1] * (width / size[0]) ** 0.5
     figure = StyledFigure(figsize=(width, height), layout="constrained")
-    subplot = options.pop("subplot_kw", {"axes_class": StyledAxes})
-    return figure, figure.subplots(rows, columns, subplot_kw=subplot, **options)
+    options.setdefault("subplot_kw", {"axes_class": StyledAxes})
+    return figure, figure.subplots(rows, columns, **options)
 
 
 def series(index: int) -> dict[str, Any]:

@@ -4,16 +4,15 @@ import math
 
 import numpy as np
 import pandas as pd
-from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from ccrc_lib.bounds.finite_length import finite_length_bounds
 from ccrc_lib.model.link import Link
 from ccrc_lib.simulation.intervals import binomial_rate
 from ccrc_lib.views.output import scientific
-from ccrc_lib.views.plots import Plot, rate_axes
+from ccrc_lib.views.plots import Plot, degree_plot, rate_plot
 from ccrc_lib.views.primer.curves import rates_figure
-from ccrc_lib.views.style import BLACK, EBN0_LABEL, new_figure, series
+from ccrc_lib.views.style import BLACK, EBN0_LABEL, series
 
 
 def limits_in_words(error_rate: float, code_db: float, rcu_db: float, converse_db: float) -> str:
@@ -51,20 +50,17 @@ def limits_figure(link: Link, bound: pd.DataFrame, lists: pd.DataFrame, target: 
 
 def list_cost_figure(lists: pd.DataFrame) -> Plot:
     """The mean number of paths tried against Eb/N0, from a table of `list_runs`."""
-    figure, ax = new_figure(size=(6.0, 3.6))
+    figure, ax = rate_plot("Mean number of paths tried", EBN0_LABEL, size=(6.0, 3.6))
     ax.plot(lists["ebn0_db"], lists["mean_list"], **series(0))
-    rate_axes(ax, "Mean number of paths tried", EBN0_LABEL)
     ax.set_ylim(bottom=1)
     return Plot(figure, lists[["ebn0_db", "mean_list"]])
 
 
 def gaps_figure(gaps: pd.DataFrame) -> Plot:
     """`gaps` has the columns memory, degree and gap_db."""
-    figure, ax = new_figure()
+    figure, ax = degree_plot("Union bound's gap to the RCU curve (dB)", "linear")
     for index, (memory, rows) in enumerate(gaps.groupby("memory")):
         ax.plot(rows["degree"], rows["gap_db"], label=f"memory {memory}", **series(index))
     ax.axhline(0, color=BLACK, linewidth=1)
-    ax.set(xlabel="CRC degree (check bits)", ylabel="Union bound's gap to the RCU curve (dB)")
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.legend()
     return Plot(figure, gaps)

@@ -1,24 +1,26 @@
 """The shift-register circuit of a code."""
 
+from collections import defaultdict
 from itertools import pairwise
 
 from matplotlib.axes import Axes
-from matplotlib.patches import Circle, Rectangle
 
 from ccrc_lib.model.code import ConvCode, as_code
 from ccrc_lib.notation.registers import Register
 from ccrc_lib.runtime.errors import InputError
-from ccrc_lib.views.diagrams.parts import INK, canvas
+from ccrc_lib.views.diagrams.sketch import INK, SHADE, arrow, box, disc, sketch, wire, write
 
-_CELL = 0.7
-_ADDER = 0.14
-_TAP_GAP = 0.36
+INCHES_PER_UNIT = 0.62
+
+# Lengths in units. A register's first tap is at x = 0.
+_CELL = 0.7 + 0.56j
+_ADDER = 0.14  # The radius.
+_TAP_GAP = 0.36  # Between the taps of one delay, so that a tap passes the adders of nearer rails.
 _RAIL_GAP = 0.75
-_BUS_GAP = 0.55
-_INCHES_PER_UNIT = 0.62
-_LONGEST_PATTERN = 12
-
-Point = tuple[float, float]
+_BUS_GAP = 0.6
+_LOOP_X = -0.7  # Where the feedback joins the input.
+_CHARACTER = 0.19  # The width of a boxed text, with its share of the box.
+_LONGEST_PATTERN = 12  # Columns of puncturing that are written out.
 
 
 def encoder_diagram(code: ConvCode | str, ax: Axes | None = None) -> Axes:
@@ -26,6 +28,12 @@ def encoder_diagram(code: ConvCode | str, ax: Axes | None = None) -> Axes:
 
     Several inputs have a register each, and their rails meet on the right. Wires join only at dots
     and adders. Inversion and puncturing are boxes at the end of a rail.
+
+    Returns:
+        `ax`, or the axes of a new figure.
+
+    Raises:
+        InputError: If the code is given by parity checks.
     """
     code = as_code(code)
     if code.checks:
@@ -34,144 +42,96 @@ def encoder_diagram(code: ConvCode | str, ax: Axes | None = None) -> Axes:
             "and trellis are, and so is `ConvCode.from_registers(code.registers)`, a feedforward "
             "encoder of the same codewords"
         )
-    rails, heights, bottom = _layout(code)
-    deepest = round(
-        max(h - min(r.values()) for r, h in zip(rails, heights, strict=True)) / _RAIL_GAP
-    )
-    pitch = _CELL + _TAP_GAP * (1 + deepest) + 0.1
-    edge = max(row.memory for row in code.registers) * pitch + _TAP_GAP * deepest + 0.2
-    end = edge + _BUS_GAP * code.outputs * (code.inputs > 1)
+    # Rails lie at whole levels from their register: half of them above it, if that side is free.
+    above = 0 if code.feedback or code.inputs > 1 else code.outputs // 2
+    levels = [level for level in range(above, above - code.outputs - 1, -1) if level]
+    pitch = _CELL.real + _TAP_GAP * (1.3 - levels[-1])
     source = -1.9 if code.feedback else -0.8
-    boxes = [_boxes(code, output) for output in range(code.outputs)]
-    tip = end + max(sum(_width(text) + 0.3 for text in row) for row in boxes) + 0.3
-    left = source - (0.9 if code.inputs == 1 else 1.3)
-    right = tip + 1.8 + 0.5 * code.inputs
-    top = max(_RAIL_GAP, *rails[0].values()) + 0.7 * _RAIL_GAP
-    ax = canvas(ax, (right - left) * _INCHES_PER_UNIT, (top - bottom) * _INCHES_PER_UNIT)
-
-    sums: list[list[Point]] = [[] for _ in range(code.outputs)]
-    for i, (row, height) in enumerate(zip(code.registers, heights, strict=True)):
-        name = "input" if code.inputs == 1 else f"input {i + 1}"
-        ax.text(source - 0.1, height, name, ha="right", va="center")
-        for output, point in _register(ax, row, (source, height), rails[i], pitch).items():
-            sums[output].append(point)
-    for output, points in enumerate(sums):
-        start = _bus(ax, points, edge + _BUS_GAP * output)
-        _arrow(ax, start, (tip, start[1]))
-        x = end
-        for text in boxes[output]:
-            _box(ax, x, start[1], _width(text), 0.44, text, "white")
-            x += _width(text) + 0.3
-        taps = ", ".join(f"{row.taps[output]:o}" for row in code.registers)
-        ax.text(tip + 0.1, start[1], f"output {output + 1} ({taps})", va="center")
-    ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
-    ax.set_axis_off()
+    room = (0.6 + 0.35 * code.inputs, 1.7 + 0.5 * code.inputs)
+    with sketch(ax, INCHES_PER_UNIT, room, 0.35) as ax:
+        rail_ends = defaultdict(list)
+        height = 0.0
+        for number, row in enumerate(code.registers, 1):
+            start = complex(source, height)
+            write(ax, start - 0.1, "input" if code.inputs == 1 else f"input {number}", "right")
+            for output, end in _register(ax, row, start, levels, pitch).items():
+                rail_ends[output].append(end)
+            height = ax.dataLim.y0 - (1.8 if code.feedback else 0.9)
+        sums = []
+        x = ax.dataLim.x1
+        for _, ends in sorted(rail_ends.items()):
+            if len(ends) > 1:
+                x += _BUS_GAP
+            sums.append(_sum(ax, ends, [complex(x, end.imag) for end in ends]))
+        _outputs(ax, code, sums, x + _BUS_GAP)
     return ax
 
 
-def _layout(code: ConvCode) -> tuple[list[dict[int, float]], list[float], float]:
-    """For each register the height of each output's rail; its own height; the picture's bottom."""
-    above = 0 if code.feedback or code.inputs > 1 else code.outputs // 2
-    rails = []
-    heights = []
-    level = 0.0
-    for row in code.registers:
-        tapped = [output for output, taps in enumerate(row.taps) if taps]
-        offsets = [*range(above, 0, -1), *range(-1, above - len(tapped) - 1, -1)]
-        rails.append({j: (level + o) * _RAIL_GAP for j, o in zip(tapped, offsets, strict=True)})
-        heights.append(level * _RAIL_GAP)
-        level += offsets[-1] - (2.6 if code.feedback else 1.2)
-    return rails, heights, min(rails[-1].values()) - 0.6 * _RAIL_GAP
-
-
 def _register(
-    ax: Axes, row: Register, source: Point, rails: dict[int, float], pitch: float
-) -> dict[int, Point]:
-    """Draw one input's cells and rails, and return where each rail ends."""
-    start, height = source
-    last = _feedback(ax, row, height, pitch)
-    ends = {}
-    for output, y in rails.items():
-        taps = row.taps[output]
-        offset = round(abs(y - height) / _RAIL_GAP - 1) * _TAP_GAP
-        # A generator equal to the feedback gives back the input.
-        is_input = taps == row.loop and row.denominator > 1
-        xs = [start + 0.4] if is_input else _taps(taps, row.memory, pitch, offset)
-        _rail(ax, xs, height, y)
-        last = max(last, *xs)
-        ends[output] = (xs[-1], y)
-    ax.plot([start, last], [height] * 2, color=INK, lw=1)
+    ax: Axes, row: Register, start: complex, levels: list[int], pitch: float
+) -> dict[int, complex]:
+    """Draw one input's cells and rails. Returns where the rail of each output that it taps ends."""
+    origin = 1j * start.imag
+
+    def tapped(taps: int) -> list[complex]:
+        """The places of a polynomial's taps, from the current input on."""
+        return [
+            origin + pitch * d for d, bit in enumerate(f"{taps:0{row.memory + 1}b}") if int(bit)
+        ]
+
+    def rail(taps: list[complex], level: int) -> complex:
+        wire(ax, start, *taps)
+        wire(ax, *taps, form=".")
+        return _sum(ax, taps, [tap + 1j * _RAIL_GAP * level for tap in taps])
+
     for cell in range(1, row.memory + 1):
-        x = cell * pitch - _CELL - _TAP_GAP
-        _arrow(ax, (x - 0.2, height), (x, height))
-        _box(ax, x, height, _CELL, 0.56, "$D$", "0.92")
+        centre = origin + cell * pitch - _TAP_GAP - _CELL.real / 2
+        arrow(ax, centre - _CELL.real, centre, patchB=box(ax, centre, _CELL, SHADE))
+        write(ax, centre, "$D$")
+    if fed_back := tapped(row.loop)[:0:-1]:
+        corner = origin + complex(_LOOP_X, _RAIL_GAP)
+        wire(ax, rail(fed_back, 1), corner)
+        _adder(ax, origin + _LOOP_X, start, corner)
+        write(ax, corner + 0.3j, f"feedback ({row.loop:o})", "left")
+    ends: dict[int, complex] = {}
+    for output, taps in enumerate(row.taps):
+        level = levels[len(ends)]
+        if fed_back and taps == row.loop:  # That generator gives back the input.
+            ends[output] = rail([start + 0.4], level)
+        elif taps:
+            ends[output] = rail([tap + _TAP_GAP * (abs(level) - 1) for tap in tapped(taps)], level)
     return ends
 
 
-def _bus(ax: Axes, ends: list[Point], x: float) -> Point:
-    """Add up the rails that end at `ends`, downwards along `x`, and return where the sum is."""
-    if len(ends) == 1:
-        return ends[0]
-    ax.plot([ends[0][0], x], [ends[0][1]] * 2, color=INK, lw=1)
-    for (_, above), (start, y) in pairwise(ends):
-        _arrow(ax, (x, above), (x, y + _ADDER))
-        _arrow(ax, (start, y), (x - _ADDER, y))
-        _adder(ax, x, y)
-    return x, ends[-1][1]
+def _outputs(ax: Axes, code: ConvCode, sums: list[complex], x: float) -> None:
+    """From `x` on: a column of boxes for inversion, one for puncturing, and the outputs' names."""
+    inversions = ["invert" if is_inverted else "" for is_inverted in code.invert]
+    for texts in (inversions, [_keep_text(row) for row in code.puncture or ()]):
+        for text, end in zip(texts, sums, strict=False):
+            write(ax, complex(x, end.imag), text, "left", bbox={"fc": "white", "ec": INK})
+        x += _CHARACTER * max(map(len, texts), default=0)
+    for output, end in enumerate(sums):
+        tip = complex(x, end.imag)
+        arrow(ax, end, tip)
+        taps = ", ".join(f"{row.taps[output]:o}" for row in code.registers)
+        write(ax, tip + 0.1, f"output {output + 1} ({taps})", "left")
 
 
-def _taps(taps: int, memory: int, pitch: float, offset: float = 0) -> list[float]:
-    """Where a polynomial taps the register, from the current input on."""
-    return [delay * pitch + offset for delay in range(memory + 1) if taps >> memory - delay & 1]
+def _keep_text(pattern: tuple[int, ...]) -> str:
+    more = "…" if len(pattern) > _LONGEST_PATTERN else ""
+    return f"keep {''.join(map(str, pattern[:_LONGEST_PATTERN]))}{more}"
 
 
-def _feedback(ax: Axes, row: Register, height: float, pitch: float) -> float:
-    """Draw the rail that runs back to the input, and return the position of its last tap."""
-    xs = _taps(row.loop, row.memory, pitch)[:0:-1]
-    y = height + _RAIL_GAP
-    if not xs:
-        return 0
-    _rail(ax, xs, height, y)
-    ax.plot([xs[-1], -0.7], [y] * 2, color=INK, lw=1)
-    _arrow(ax, (-0.7, y), (-0.7, height + _ADDER))
-    _arrow(ax, (-1.2, height), (-0.7 - _ADDER, height))
-    _adder(ax, -0.7, height)
-    ax.text(-0.7, y + 0.2, f"feedback ({row.loop:o})", va="bottom")
-    return xs[0]
+def _sum(ax: Axes, terms: list[complex], joints: list[complex]) -> complex:
+    """Lead each term to its joint, and add them up from joint to joint. Returns the last joint."""
+    wire(ax, terms[0], joints[0])
+    for term, (before, joint) in zip(terms[1:], pairwise(joints), strict=True):
+        _adder(ax, joint, term, before)
+    return joints[-1]
 
 
-def _rail(ax: Axes, xs: list[float], height: float, y: float) -> None:
-    """Sum the taps at `xs` of the register at `height`, in that order, along `y`."""
-    ax.plot(xs, [height] * len(xs), "o", color=INK, ms=3.5)
-    ax.plot([xs[0], xs[0], xs[-1]], [height, y, y], color=INK, lw=1)
-    for x in xs[1:]:
-        _arrow(ax, (x, height), (x, y - _ADDER if y > height else y + _ADDER))
-        _adder(ax, x, y)
-
-
-def _boxes(code: ConvCode, output: int) -> list[str]:
-    texts = ["invert"] if code.invert[output] else []
-    if code.puncture:
-        row = "".join(map(str, code.puncture[output]))
-        texts.append(f"keep {row[:_LONGEST_PATTERN]}{'…' * (len(row) > _LONGEST_PATTERN)}")
-    return texts
-
-
-def _width(text: str) -> float:
-    return 0.15 * len(text) + 0.2
-
-
-def _box(ax: Axes, x: float, y: float, width: float, height: float, text: str, fill: str) -> None:
-    ax.add_patch(Rectangle((x, y - height / 2), width, height, fc=fill, ec=INK, lw=1, zorder=4))
-    ax.text(x + width / 2, y, text, ha="center", va="center", zorder=5)
-
-
-def _adder(ax: Axes, x: float, y: float) -> None:
-    ax.add_patch(Circle((x, y), _ADDER, fc="white", ec=INK, lw=1, zorder=4))
-    arm = 0.6 * _ADDER
-    ax.plot([x - arm, x + arm, x, x, x], [y, y, y, y - arm, y + arm], color=INK, lw=1, zorder=5)
-
-
-def _arrow(ax: Axes, start: Point, end: Point) -> None:
-    style = {"arrowstyle": "-|>", "color": INK, "lw": 1, "shrinkA": 0, "shrinkB": 0}
-    ax.annotate("", end, start, arrowprops=style | {"mutation_scale": 8})
+def _adder(ax: Axes, centre: complex, *terms: complex) -> None:
+    rim = disc(ax, centre, _ADDER, "white")
+    write(ax, centre, "+")
+    for term in terms:
+        arrow(ax, term, centre, patchB=rim)

@@ -1,9 +1,6 @@
-"""What the three diagrams share: the canvas and the text on states and branches."""
-
-from typing import Any
+"""What the pictures of a trellis share: the texts and lines of its states and branches."""
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
@@ -12,19 +9,12 @@ from ccrc_lib.model.encoder import branch_paths
 from ccrc_lib.notation.bits import as_bits
 from ccrc_lib.runtime.arrays import Array
 from ccrc_lib.runtime.errors import InputError
-from ccrc_lib.views.style import new_figure
 
-INK = "0.15"
 _DASHES = ("-", "--", ":", "-.")
-ON_WHITE: dict[str, Any] = {
-    "ha": "center",
-    "va": "center",
-    "zorder": 5,
-    "bbox": {"facecolor": "white", "edgecolor": "none", "boxstyle": "round,pad=0.1"},
-}
 
 
 def small_code(code: ConvCode | str, diagram: str, max_memory: int) -> ConvCode:
+    """The code, or an InputError if it has too many branches for this kind of `diagram`."""
     code = as_code(code)
     if code.memory + code.inputs - 1 > max_memory:
         fewer = ", less one for each further input" if code.inputs > 1 else ""
@@ -35,17 +25,13 @@ def small_code(code: ConvCode | str, diagram: str, max_memory: int) -> ConvCode:
     return code
 
 
-def canvas(ax: Axes | None, width: float, height: float) -> Axes:
-    """`ax`, or the axes of a new figure of this size in inches."""
-    return new_figure(size=(width, height), to_scale=True)[1] if ax is None else ax
-
-
 def state_text(code: ConvCode, state: int) -> str:
     """The cells of each register in turn, newest bit first."""
     return f"{state:0{code.memory}b}"
 
 
 def input_text(code: ConvCode, branch: int) -> str:
+    """The message bits that a branch stands for."""
     return f"{code.machine.inputs[branch]:0{code.inputs}b}"
 
 

@@ -1,17 +1,13 @@
 """The state diagram of a code."""
 
-import cmath
 from collections import defaultdict
 
+import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patches import Circle, FancyArrowPatch
-from matplotlib.path import Path
 
 from ccrc_lib.model.code import ConvCode
+from ccrc_lib.runtime.arrays import Array
 from ccrc_lib.views.diagrams.parts import (
-    INK,
-    ON_WHITE,
-    canvas,
     dash_of,
     input_key,
     input_text,
@@ -19,10 +15,15 @@ from ccrc_lib.views.diagrams.parts import (
     small_code,
     state_text,
 )
+from ccrc_lib.views.diagrams.sketch import INK, ON_WHITE, SHADE, arrow, disc, sketch, wire, write
 
-_RADIUS = 0.27
+_INCHES_PER_UNIT = 0.9
+_RADIUS = 0.27  # Of a state, in units.
+_LOOP_RADIUS = 0.33
+_CHARACTER = 0.095  # The width of a label's character, in units.
+_ALONG = np.linspace(0, 1, 400)  # So fine that an arrow is seen to end on a state's rim.
 
-# Places of the states whose newest bit is 0. A state's complement lies opposite it.
+# Places of the states whose newest bit is 0, by memory. A state's complement lies opposite it.
 _LAYOUTS: dict[int, list[complex]] = {
     1: [-1],
     2: [-1.9, -1.2j],
@@ -36,86 +37,65 @@ def state_diagram(code: ConvCode | str, ax: Axes | None = None) -> Axes:
 
     A punctured code's branches show one output for each different column of its pattern.
     Parallel branches, which an input without cells makes, share an arrow.
+
+    Returns:
+        `ax`, or the axes of a new figure.
+
+    Raises:
+        InputError: If the memory is above 4, less one for each further input.
     """
     code = small_code(code, "state", max(_LAYOUTS))
-    sent = code.machine.sent.tolist()
-    phases = [sent.index(column) for column in dict.fromkeys(sent)]
-    arrows: dict[tuple[int, int], list[int]] = defaultdict(list)
-    for branch, after in enumerate(code.machine.following.tolist()):
-        arrows[branch % code.machine.states, after].append(branch)
-    places = [place * (0.85 + 0.15 * len(phases)) for place in _places(code)]
-    half_width = max(place.real for place in places) + 1.1 + 0.14 * len(phases) * code.outputs
-    half_height = max(place.imag for place in places) + (0.55 if code.inputs == 1 else 1.3)
-    ax = canvas(ax, 1.7 * half_width, 1.7 * half_height + 0.4)
-    for state, place in enumerate(places):
-        ax.add_patch(Circle(_xy(place), _RADIUS, fc="0.92", ec=INK, lw=1, zorder=3))
-        ax.text(*_xy(place), state_text(code, state), ha="center", va="center", size="small")
-    bow = 0.75 if code.inputs == 1 else 0.45
-    curves = [_curve(places[a], places[b], bow * ((b, a) in arrows)) for a, b in arrows]
-    for ((before, after), branches), curve in zip(arrows.items(), curves, strict=True):
-        start = places[before]
-        end = places[after]
-        dash = dash_of(code, branches[0]) if len(branches) == 1 else "-"
-        path = Path([_xy(point) for point in curve], [Path.MOVETO, *[Path.CURVE4] * 3])
-        ax.add_patch(FancyArrowPatch(path=path, arrowstyle="-", color=INK, lw=1, ls=dash))
-        _head(ax, curve)
-        label = "\n".join(
-            f"{input_text(code, branch)}/{' '.join(output_text(code, branch, t) for t in phases)}"
-            for branch in branches
-        )
-        spot = _point(curve, 0.5) if code.inputs == 1 or start == end else _clearest(curve, curves)
-        text = ax.text(*_xy(spot), label, size="small", **ON_WHITE)
-        if start == end and abs(start.real) > 0.1:
-            text.set_position(_xy(start * (1 + 0.8 / abs(start))))
-            text.set(ha="left" if start.real > 0 else "right")
-    if len(arrows) == len(code.machine.labels) and (key := input_key(code, INK)):
+    machine = code.machine
+    phases = np.sort(np.unique(machine.sent, return_index=True)[1])
+    arrows = defaultdict(list)
+    for branch, after in enumerate(machine.following):
+        arrows[branch % machine.states, after].append(branch)
+    places = _places(code) * (0.85 + 0.15 * len(phases))  # Longer labels need more room.
+    bow = 0.75 if code.inputs == 1 else 0.45  # Flatter where there are many arrows.
+    curves = [_curve(places[a], places[b], bow if (b, a) in arrows else 0) for a, b in arrows]
+    half_label = _CHARACTER * (code.inputs + len(phases) * (code.outputs + 1)) / 2
+    with sketch(ax, _INCHES_PER_UNIT, (half_label, half_label), 0.4) as ax:
+        for state, place in enumerate(places):
+            disc(ax, place, _RADIUS, SHADE)
+            write(ax, place, state_text(code, state), size="small")
+        for ((before, after), branches), curve in zip(arrows.items(), curves, strict=True):
+            wire(ax, *curve, form=dash_of(code, branches[0]) if len(branches) == 1 else "-")
+            arrow(ax, *curve[-2:])
+            if before == after:
+                spot = places[after] * (1 + (2.3 * _LOOP_RADIUS + half_label) / abs(places[after]))
+            else:
+                spot = _clearest(curve, curves)
+            label = "\n".join(
+                f"{input_text(code, b)}/{' '.join(output_text(code, b, t) for t in phases)}"
+                for b in branches
+            )
+            write(ax, spot, label, size="small", bbox=ON_WHITE)
+    if len(arrows) == len(machine.labels) and (key := input_key(code, INK)):
         ax.legend(handles=key, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, frameon=False)
-    ax.set(xlim=(-half_width, half_width), ylim=(-half_height, half_height), aspect="equal")
-    ax.set_axis_off()
     return ax
 
 
-def _places(code: ConvCode) -> list[complex]:
-    if code.inputs > 1:
-        states = code.machine.states
-        return [-cmath.rect(1.4 + 0.35 * states, -cmath.tau * s / states) for s in range(states)]
-    half = [complex(place) for place in _LAYOUTS[code.memory]]
-    return half + [-place for place in reversed(half)]
+def _places(code: ConvCode) -> Array:
+    """The centre of each state: on a circle, if the code has several inputs."""
+    if code.inputs == 1:
+        half = np.array(_LAYOUTS[code.memory])
+        return np.append(half, -half[::-1])
+    states = code.machine.states
+    return -(1.4 + 0.35 * states) * np.exp(-2j * np.pi * np.arange(states) / states)
 
 
-def _curve(start: complex, end: complex, bow: float) -> list[complex]:
-    """Bézier points from rim to rim: a loop pointing outwards, a bow, or a straight line."""
+def _curve(start: complex, end: complex, bow: float) -> Array:
+    """Points up to the rim at `end`: a loop that points outwards, or an arc of slope `bow`."""
     if start == end:
-        outwards = start / abs(start)
-        turn = cmath.rect(1, 0.6)
-        steps = (_RADIUS * turn, 1.05 * turn, 1.05 / turn, _RADIUS / turn)
-        return [start + outwards * step for step in steps]
-    heading = (end - start) / abs(end - start)
-    turn = cmath.rect(1, bow)
-    reach = _RADIUS + (abs(end - start) - 2 * _RADIUS) / 3
-    out = heading * turn
-    back = heading / turn
-    return [start + _RADIUS * out, start + reach * out, end - reach * back, end - _RADIUS * back]
+        points: Array = start + _LOOP_RADIUS * start / abs(start) * (
+            1 - np.exp(-2j * np.pi * _ALONG)
+        )
+    else:
+        points = start + (end - start) * _ALONG * (1 + 1j * bow * (1 - _ALONG))
+    return points[abs(points - end) > _RADIUS]
 
 
-def _point(curve: list[complex], t: float) -> complex:
-    weights = ((1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t * t * (1 - t), t**3)
-    return sum(weight * point for weight, point in zip(weights, curve, strict=True))
-
-
-def _clearest(curve: list[complex], curves: list[list[complex]]) -> complex:
+def _clearest(curve: Array, curves: list[Array]) -> complex:
     """The point of `curve` that lies farthest from the other curves."""
-    others = [_point(other, t / 30) for other in curves if other is not curve for t in range(31)]
-    spots = (_point(curve, t / 30) for t in range(6, 25))
-    return max(spots, key=lambda spot: min(abs(spot - point) for point in others))
-
-
-def _head(ax: Axes, curve: list[complex]) -> None:
-    """An arrowhead of its own, since a dashed arrow would dash its head too."""
-    ends = _xy(_point(curve, 0.96)), _xy(curve[-1])
-    ax.add_patch(FancyArrowPatch(*ends, arrowstyle="-|>", mutation_scale=11, color=INK, lw=0.5,
-                                 shrinkA=0, shrinkB=0))  # fmt: skip
-
-
-def _xy(point: complex) -> tuple[float, float]:
-    return point.real, point.imag
+    others = np.concatenate([other for other in curves if other is not curve])
+    return complex(max(curve[::10], key=lambda spot: abs(others - spot).min()))

@@ -8,19 +8,30 @@ from matplotlib.axes import Axes
 
 from ccrc_lib.bounds.union import UndetectedBound
 from ccrc_lib.experiments.existing_and_best import BoundsByDegree, degree_needed, koopman_text
-from ccrc_lib.views.plots import Plot, bounds_data, draw_bound, label_ends, on_log_axis, rate_axes
-from ccrc_lib.views.style import BLACK, BLUE, SNR_LABEL, VERMILION, new_figure
+from ccrc_lib.views.plots import (
+    BOUND_LABEL,
+    Plot,
+    bounds_data,
+    degree_plot,
+    draw_bound,
+    label_ends,
+    new_plot,
+    on_log_axis,
+    rate_plot,
+)
+from ccrc_lib.views.style import BLACK, BLUE, SNR_LABEL, VERMILION
 
-_BOUND_LABEL = "Bound on undetected error probability"
-_DEGREE_LABEL = "CRC degree (check bits)"
 _LEGEND: dict[str, Any] = {"frameon": True, "edgecolor": "none", "framealpha": 1}
-_LINES: dict[str, dict[str, Any]] = {
-    "existing": {"color": VERMILION, "linestyle": (0, (3, 1.5)), "linewidth": 1.8},
-    "best": {"color": BLUE, "linewidth": 1},
-}
-_LOOKS = {
-    "existing": _LINES["existing"] | {"marker": "s", "mfc": "white", "label": "existing CRC"},
-    "best": _LINES["best"] | {"marker": "o", "label": "designed CRC"},
+_LOOKS: dict[Any, dict[str, Any]] = {
+    "existing": {
+        "color": VERMILION,
+        "dashes": (3, 1.5),
+        "linewidth": 1.8,
+        "marker": "s",
+        "mfc": "white",
+        "label": "existing CRC",
+    },
+    "best": {"color": BLUE, "linewidth": 1, "marker": "o", "label": "designed CRC"},
 }
 
 
@@ -30,23 +41,21 @@ def degree_curves(families: BoundsByDegree, no_crc: UndetectedBound | None = Non
     A designed CRC often matches a longer existing one, so its line is thin, and the other's dashes
     show round it. Whatever is labelled on `.ax` afterwards joins the legend by `degree_legend`.
     """
-    figure, ax = new_figure(size=(7.0, 7.0))
+    figure, ax = rate_plot(BOUND_LABEL, size=(7.0, 7.0))
     drawn = {"no CRC": no_crc} if no_crc else {}
     ends = []
     for family, bounds in families.items():
-        label = _LOOKS[family]["label"]
+        look = _LOOKS[family] | {"marker": ""}
         for degree, bound in bounds.items():
-            draw_bound(ax, bound, label, **_LINES[family])
-            label = None
-            ends.append((ax.lines[-1], f"$m = {degree}$"))
+            ends.append((draw_bound(ax, bound, **look), f"$m = {degree}$"))
+            look["label"] = None
             drawn[f"{family} {degree} {koopman_text(bound)}"] = bound
     if no_crc:
-        draw_bound(ax, no_crc, "no CRC", color=BLACK, linestyle="-.", linewidth=1)
-    rate_axes(ax, _BOUND_LABEL)
+        draw_bound(ax, no_crc, label="no CRC", color=BLACK, linestyle="-.", linewidth=1)
     ax.margins(x=0, y=0.04)
     ax.set_ylim(ax.get_ylim())  # The tail may run off the bottom.
     # The longest frame has the largest tail, though only just.
-    last = list(drawn.values())[-1]
+    *_, last = drawn.values()
     tail = on_log_axis(np.minimum(last.tail, 1))
     ax.plot(last.snr_db, tail, ":", color=BLACK, label=f"tail, $d > {last.max_distance}$")
     label_ends(ax, ends)
@@ -61,18 +70,16 @@ def degree_legend(ax: Axes) -> None:
 
 def bound_against_degree(table: pd.DataFrame, snr_db: float) -> Plot:
     """Fig. 7, from `by_degree`."""
-    figure, ax = new_figure()
+    figure, ax = degree_plot(BOUND_LABEL)
     for family, rows in table.groupby("family", sort=False):
-        ax.plot(rows["degree"], on_log_axis(rows["upper"]), **_LOOKS[str(family)])
-    rate_axes(ax, _BOUND_LABEL, _DEGREE_LABEL)
-    ax.set_xticks(table["degree"].unique())
+        ax.plot(rows["degree"], on_log_axis(rows["upper"]), **_LOOKS[family])
     ax.legend(title=f"$E_s/N_0$ = {snr_db:g} dB", **_LEGEND)
     return Plot(figure, table)
 
 
 def degree_against_snr(table: pd.DataFrame, title: str) -> Plot:
     """Fig. 8: a staircase for each family, marked where a shorter CRC starts to suffice."""
-    figure, ax = new_figure()
+    figure, ax = new_plot(SNR_LABEL, "Check bits needed")
     end = table["snr_needed_db"].max() + 0.25
     for family, rows in table.groupby("family", sort=False):
         steps = degree_needed(table, str(family), np.sort(rows["snr_needed_db"])).drop_duplicates()
@@ -81,9 +88,9 @@ def degree_against_snr(table: pd.DataFrame, title: str) -> Plot:
             [*steps, steps.min()],
             where="post",
             markevery=slice(len(steps)),
-            **_LOOKS[str(family)],
+            **_LOOKS[family],
         )
-    ax.set(xlabel=SNR_LABEL, ylabel="Check bits needed", xlim=(None, end))
+    ax.set_xlim(right=end)
     ax.locator_params("y", nbins=16, integer=True, min_n_ticks=1)
     ax.legend(title=title, **_LEGEND)
     return Plot(figure, table)

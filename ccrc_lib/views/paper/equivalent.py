@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -22,13 +22,16 @@ from ccrc_lib.paper.equivalent import (
     state_residue,
 )
 from ccrc_lib.views.diagrams import encoder_diagram, trellis_diagram
-from ccrc_lib.views.diagrams.parts import ON_WHITE, output_text
+from ccrc_lib.views.diagrams.encoder import INCHES_PER_UNIT
+from ccrc_lib.views.diagrams.parts import output_text
+from ccrc_lib.views.diagrams.sketch import arrow, write
+from ccrc_lib.views.diagrams.trellis import label_branch
 from ccrc_lib.views.style import BLACK, BLUE, GREEN, VERMILION, new_figure
 
 # Top to bottom. No branch joins the outer two.
 _BANDS = {ZERO: (BLUE, "s"), NON_ZERO: (VERMILION, "o"), DETECTABLE_ZERO: (GREEN, "D")}
-_INCHES_PER_UNIT = 0.58
 _TITLE_UNITS = 9  # The width of the longest title.
+_MEASURES_INCHES = 0.8  # The room below a path for its dimension lines.
 
 
 def trace_table(code: ConvCode, crc: CRC, steps: Sequence[Step]) -> pd.DataFrame:
@@ -58,17 +61,14 @@ def events_on_trellis(code: ConvCode, steps: Sequence[Step]) -> Figure:
         trellis_diagram(code, len(bits), paths, labels=False, ax=ax)
         for stage, branch in enumerate(code.path(bits) if len(steps) * code.outputs < 50 else ()):
             if branch:
-                height = (branch % code.trellis.states + (branch >> 1)) / 2
-                ax.text(stage + 0.5, height, output_text(code, branch, stage), **ON_WHITE)
+                label_branch(ax, code, stage, branch, output_text(code, branch, stage), 0.5)
     else:  # Too many branches to draw, so only the two paths appear.
         ax.plot([0] * len(steps), marker="o", label="sent")
         ax.plot([gf2.reverse(s.inner_state, code.memory) for s in steps], "s-", label="decoded")
         ax.set(xlabel="Stage", ylabel="State")
         ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
         ax.invert_yaxis()
-    bottom, top = ax.get_ylim()
-    ax.set_ylim(bottom + 0.22 * (bottom - top), top)
-    _measure_events(ax, steps, height=0.14)
+    _measure_events(figure, ax, steps)
     return figure
 
 
@@ -79,21 +79,23 @@ def states_by_kind(code: ConvCode, crc: CRC, steps: Sequence[Step]) -> Figure:
     """
     memory = code.memory + crc.degree
     shown = range(1 << memory) if memory <= 4 else sorted({step.state for step in steps})
-    order = sorted(shown, key=lambda state: [*_BANDS].index(state_kind(code, crc, state)))
+    bands = {kind: [s for s in shown if state_kind(code, crc, s) == kind] for kind in _BANDS}
+    order = list(chain(*bands.values()))
     figure, ax = new_figure(size=(7.0, 1.7 + 0.2 * len(order)))
     rows = [order.index(step.state) for step in steps]
     ax.plot(rows, color=BLACK, lw=1.2)
+    top = -0.5
     for kind, (colour, marker) in _BANDS.items():
-        band = [row for row, state in enumerate(order) if state_kind(code, crc, state) == kind]
-        times = [time for time, step in enumerate(steps) if step.kind == kind]
-        ax.axhspan(band[0] - 0.5, band[-1] + 0.5, color=colour, alpha=0.1, lw=0)
-        ax.plot(times, [rows[t] for t in times], marker, color=colour, ms=7, label=f"{kind} state")
+        ax.axhspan(top, top + len(bands[kind]), color=colour, alpha=0.1, lw=0)
+        top += len(bands[kind])
+        marked = [step.kind == kind for step in steps]
+        ax.plot(rows, marker, markevery=marked, color=colour, ms=7, label=f"{kind} state")
     ax.set_yticks(range(len(order)), [f"{state:0{memory}b}" for state in order], size="small")
     ax.locator_params("x", integer=True, nbins=16)
-    ax.set(xlabel="Stage", ylabel="State of the equivalent encoder", ylim=(len(order) + 2.5, -0.5))
+    ax.set(xlabel="Stage", ylabel="State of the equivalent encoder", ylim=(top, -0.5))
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
     ax.grid(False)
-    _measure_events(ax, steps, height=2.2 / (len(order) + 3))
+    _measure_events(figure, ax, steps)
     return figure
 
 
@@ -110,35 +112,35 @@ def merged_encoders(code: ConvCode, crc: CRC) -> Figure:
     for ax, (circuit, source, title) in zip(axes, panels, strict=True):
         encoder_diagram(circuit, ax=ax)
         ax.set_title(title, loc="left")
-        for text in ax.texts:
-            if text.get_text() == "input":
-                text.set_text(f"${source}(x)$")
-            elif ax is axes[0] and text.get_text().startswith("output"):
-                text.set_text("$e(x)$")
-    axes[0].set_ylim(top=0.5)  # The multiplier has no rail above its cells.
+        ax.texts[0].set_text(f"${source}(x)$")  # In place of "input".
+    axes[0].texts[-1].set_text("$e(x)$")  # In place of "output 1".
     # One scale for all three, so that their delay cells match.
     width = max(*(ax.viewLim.width for ax in axes), _TITLE_UNITS)
     heights = [ax.viewLim.height for ax in axes]
     for ax in axes:
         ax.set_xlim(right=ax.viewLim.x0 + width)
     axes[0].get_gridspec().set_height_ratios(heights)
-    figure.set_size_inches(width * _INCHES_PER_UNIT, (sum(heights) + 2) * _INCHES_PER_UNIT)
+    figure.set_size_inches(width * INCHES_PER_UNIT, (sum(heights) + 1.5) * INCHES_PER_UNIT)
     return figure
 
 
-def _measure_events(ax: Axes, steps: Sequence[Step], height: float) -> None:
-    """Dimension lines for each event and each gap, at a fraction of the axes' height."""
+def _measure_events(figure: Figure, ax: Axes, steps: Sequence[Step]) -> None:
+    """Lengthen the axes downwards, and put dimension lines there for each event and each gap."""
+    bottom, top = ax.get_ylim()
+    room = (bottom - top) * _MEASURES_INCHES / figure.get_figheight()
+    ax.set_ylim(bottom + room)
+    level = 1j * (bottom + room / 4)
+
+    def measure(start: int, end: int, text: str) -> None:
+        arrow(ax, start + level, end + level, arrowstyle="<->")
+        write(ax, (start + end) / 2 + level + 0.35j * room, text, size="small")
+
     spans = event_spans(steps)
-    marks = [
-        (a, b, rf"$\ell_{i}={b - a}$, $d_{i}={sum(step.weight for step in steps[a:b])}$")
-        for i, (a, b) in enumerate(spans, 1)
-    ]
-    marks += [(a, b, f"$g={b - a}$") for (_, a), (b, _) in pairwise(spans) if b > a]
-    place = ax.get_xaxis_transform()
-    arrow = {"arrowstyle": "<->", "lw": 0.9, "shrinkA": 0, "shrinkB": 0}
-    for start, end, text in marks:
-        ax.annotate("", (start, height), (end, height), place, place, arrowprops=arrow)
-        ax.annotate(text, ((start + end) / 2, height), (0, -5), place, "offset points",
-                    ha="center", va="top", size="small")  # fmt: skip
-    for time in {time for span in spans for time in span}:
+    for i, (start, end) in enumerate(spans, 1):
+        distance = sum(step.weight for step in steps[start:end])
+        measure(start, end, rf"$\ell_{i}={end - start}$, $d_{i}={distance}$")
+    for (_, start), (end, _) in pairwise(spans):
+        if end > start:
+            measure(start, end, f"$g={end - start}$")
+    for time in set(chain(*spans)):
         ax.axvline(time, color="0.5", lw=0.7, ls=":", zorder=0.8)

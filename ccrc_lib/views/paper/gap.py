@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 from ccrc_lib.model.crc import CRC
 from ccrc_lib.paper.cosets import gap_residues
 from ccrc_lib.runtime.errors import whole_number
-from ccrc_lib.views.style import BLACK, GREY, VERMILION, new_figure, rendered
+from ccrc_lib.views.plots import new_plot
+from ccrc_lib.views.style import BLACK, GREY, VERMILION, rendered
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class EventPair:
 
     def picture(self, gap: int) -> Figure:
         """The error's bits above, and below the residue at every gap with this one ringed."""
-        figure, ax = new_figure(size=(7.0, 3.2))
+        figure, ax = new_plot("Gap $g$ (stages)", "Residue, as a number", (7.0, 3.2), ymargin=0.12)
         ax.set_title(self.verdict(gap), loc="left")
         bits = f"e(x) = {self.first:b} {'0' * gap} {self.second:b}"
         figure.suptitle(bits, x=0.02, ha="left", family="monospace")
@@ -46,8 +47,6 @@ class EventPair:
         ax.plot(np.where(residues, residues, np.nan), "o", color=GREY, label="detected")
         ax.plot(np.where(residues, np.nan, 0), "X", color=VERMILION, ms=9, label="undetectable")
         ax.plot(gap, residues[gap], "o", ms=14, mfc="none", color=BLACK, label="this gap")
-        ax.set(xlabel="Gap $g$ (stages)", ylabel="Residue, as a number")
-        ax.margins(y=0.12)
         ax.locator_params(integer=True)
         ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), labelspacing=1)
         return figure

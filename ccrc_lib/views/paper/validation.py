@@ -13,9 +13,9 @@ from ccrc_lib.views.plots import (
     draw_bound,
     draw_measured,
     legend_columns,
-    rate_axes,
+    rate_plot,
 )
-from ccrc_lib.views.style import BLACK, BLUE, GREEN, ORANGE, VERMILION, new_figure
+from ccrc_lib.views.style import BLACK, BLUE, GREEN, ORANGE, VERMILION
 
 FEWEST_ERRORS = 10
 """With fewer errors than this, a point is drawn as an upper limit."""
@@ -44,15 +44,14 @@ def rates_table(rates: Mapping[str, Mapping[float, Rate]]) -> pd.DataFrame:
 
 def rates_and_bounds(rates: pd.DataFrame, bounds: Mapping[str, UndetectedBound]) -> Plot:
     """Up to three series of `rates_table`, and up to two bounds with their tails."""
-    figure, ax = new_figure(size=(7.0, 6.0))
+    figure, ax = rate_plot(size=(7.0, 6.0), ylim=(rates["high"].min() / 100, 1.5))
     for (label, bound), line in zip(bounds.items(), _LINES, strict=False):
-        draw_bound(ax, bound, label, tail=True, **line)
+        draw_bound(ax, bound, label=label, **line)
+        draw_bound(ax, bound, "tail", label=f"{label}, tail", color=line["color"], linestyle=":")
     for (name, rows), look in zip(rates.groupby("series", sort=False), _POINTS, strict=False):
-        snr_db, rate, low, high = (rows[column] for column in ("snr_db", "rate", "low", "high"))
-        rate = rate.where(rows["errors"] >= FEWEST_ERRORS)
-        draw_measured(ax, snr_db, rate, low, high, str(name), **look)
-    rate_axes(ax)
-    ax.set_ylim(rates["high"].min() / 100, 1.5)
-    figure.legend(loc="outside lower center", ncols=min(2, legend_columns(ax.containers)))
+        rate = rows["rate"].where(rows["errors"] >= FEWEST_ERRORS)
+        draw_measured(ax, rows["snr_db"], rate, rows["low"], rows["high"], str(name), **look)
+    columns = min(2, legend_columns(ax.containers, figure.get_figwidth()))
+    figure.legend(loc="outside lower center", ncols=columns)
     data = pd.concat([rates.astype(object), bounds_data(bounds)], ignore_index=True)
     return Plot(figure, data)

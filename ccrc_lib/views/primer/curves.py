@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from ccrc_lib.bounds.crossing import needed_db
 from ccrc_lib.simulation.intervals import Rate
 from ccrc_lib.simulation.measurement import Measurement
-from ccrc_lib.views.plots import LINE_STYLES, Plot, draw_measured, on_log_axis, rate_axes
-from ccrc_lib.views.style import EBN0_LABEL, literal, new_figure, series
+from ccrc_lib.views.plots import LINE_STYLES, Plot, draw_measured, on_log_axis, rate_plot
+from ccrc_lib.views.style import EBN0_LABEL, literal, series
 
 Points = Sequence[tuple[float, Rate]]
 """Measured rates, each with its place on the horizontal axis."""
@@ -31,7 +31,7 @@ def rates_figure(
 
     Labels that agree up to a colon, as "soft: measured" and "soft: bound", share a colour.
     """
-    figure, ax = new_figure(size=(7.8, 4.2))
+    figure, ax = rate_plot(ylabel, xlabel, size=(7.8, 4.2))
     families: dict[str, list[Line2D]] = {}  # Their entries in the legend.
     tables = []
 
@@ -53,12 +53,10 @@ def rates_figure(
     for (label, (x, y)), dashes in zip((curves or {}).items(), cycle(LINE_STYLES)):
         ax.plot(x, on_log_axis(y), **style_of(label, marker="none", linestyle=dashes))
         tables.append(pd.DataFrame({xlabel: x, "rate": y, "series": label}))
-    rate_axes(ax, ylabel, xlabel)
     ax.set_ylim(ylim)
     if doubling:
         ax.set_xscale("log", base=2)
         ax.xaxis.set_major_formatter("{x:g}")
-    ax.margins(x=0.03)
     figure.legend(handles=list(chain(*families.values())), loc="outside right upper")
     return Plot(figure, pd.concat(tables).set_index("series"))
 

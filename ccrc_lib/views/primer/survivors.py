@@ -12,8 +12,6 @@ from ccrc_lib.notation.bits import as_bits
 from ccrc_lib.runtime.arrays import Bits, Floats
 from ccrc_lib.runtime.errors import InputError, whole_number
 from ccrc_lib.views.diagrams.parts import (
-    INK,
-    ON_WHITE,
     drawn_path,
     input_key,
     input_text,
@@ -21,7 +19,8 @@ from ccrc_lib.views.diagrams.parts import (
     state_text,
     visited_states,
 )
-from ccrc_lib.views.diagrams.trellis import draw_branches, trellis_axes
+from ccrc_lib.views.diagrams.sketch import INK, write
+from ccrc_lib.views.diagrams.trellis import draw_branches, label_branch, trellis_axes
 from ccrc_lib.views.plots import Plot
 from ccrc_lib.views.primer.coding import bit_text
 from ccrc_lib.views.style import BLUE, GREEN, SKY, VERMILION, new_figure
@@ -108,15 +107,15 @@ def survivors_figure(
     figure, ax = new_figure(size=(min(2.6 + 0.65 * steps.stages, 11), 1.9 + 0.5 * states))
 
     chosen = set()
-    circle = {"boxstyle": "circle,pad=0.25", "facecolor": "white", "edgecolor": INK, "lw": 0.8}
+    circle = {"boxstyle": "circle,pad=0.25", "fc": "white", "ec": INK, "lw": 0.8}
     for time, paths in enumerate(steps.survivors[: stage + 1]):
         alive = {pair for path in paths.values() for pair in enumerate(path)}
         chosen |= alive
         for state in sorted(paths):
-            text = f"{metrics[time, state]:{form}}"
-            ax.text(time, state, text, ha="center", va="center", size="small", bbox=circle)
-    draw_branches(ax, code, sorted(chosen - alive), color="0.72", linewidths=0.9)
-    draw_branches(ax, code, sorted(alive), color=INK, linewidths=1.4)
+            text = format(metrics[time, state], form)
+            write(ax, complex(time, state), text, size="small", bbox=circle)
+    draw_branches(ax, code, chosen - alive, color="0.72", linewidths=0.9)
+    draw_branches(ax, code, alive, color=INK, linewidths=1.4)
     ax.plot([], color="0.72", label="abandoned")
 
     if sent is not None:
@@ -128,14 +127,13 @@ def survivors_figure(
 
     ax.plot([], color=GREEN, label="lost, with its sum")
     for time, branch in np.argwhere(np.isfinite(steps.sums[:stage])):
-        after = code.machine.following[branch]
-        if after == best[time + 1] and (time, branch) not in chosen:
+        if code.machine.following[branch] == best[time + 1] and (time, branch) not in chosen:
             draw_branches(ax, code, [(time, branch)], color=GREEN)
-            height = 0.4 * (branch % states) + 0.6 * after
-            ax.text(time + 0.6, height, f"{steps.sums[time, branch]:{form}}", c=GREEN, **ON_WHITE)
+            offered = format(steps.sums[time, branch], form)
+            label_branch(ax, code, time, branch, offered, 0.6, color=GREEN)
 
     trellis_axes(ax, code, len(steps.bits))
-    ax.set(ylim=(states - 0.55, -0.7), xlabel="Stage, and what was received")
+    ax.set_xlabel("Stage, and what was received")
     ax.set_xticks(np.arange(steps.stages) + 0.5, _received_texts(steps), minor=True, color=BLUE)
     figure.legend(handles=[*input_key(code, INK), *ax.lines], loc="outside upper center", ncols=3)
     names = pd.Index([state_text(code, state) for state in range(states)], name="state")
