@@ -72,7 +72,7 @@ _NO_METADATA = {
 }
 
 
-_restyling = RLock()
+_restyling = RLock()  # Every thread shares matplotlib's settings, and its fonts.
 
 
 def set_column(width: float | None, font: str = "") -> None:
@@ -197,13 +197,13 @@ def literal(text: object) -> str:
 
 
 def raised(polynomial: object) -> str:
-    """A polynomial as a legend should show it.
+    """A polynomial, or a power, as a legend should show it.
 
     >>> raised("x^12+x+1")
     'x¹² + x + 1'
     """
-    digits = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
-    text = re.sub(r"\^(\d+)", lambda power: power[1].translate(digits), str(polynomial))
+    digits = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+    text = re.sub(r"\^(-?\d+)", lambda power: power[1].translate(digits), str(polynomial))
     return text.replace("+", " + ")
 
 

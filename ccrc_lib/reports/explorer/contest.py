@@ -20,7 +20,6 @@ from ccrc_lib.reports.request import Request
 from ccrc_lib.reports.side import Side
 from ccrc_lib.runtime.arrays import Floats
 from ccrc_lib.runtime.errors import InputError
-from ccrc_lib.runtime.progress import progress
 from ccrc_lib.search.design import design_crc
 from ccrc_lib.search.result import Design
 from ccrc_lib.spectrum.events import require_countable
@@ -86,20 +85,21 @@ class Contest:
 
     def with_curves(self) -> "Contest":
         """One point at a time, so that the operating point's bound is the one in the table."""
-        sides = self.comparison.sides if self.rates else []
-        uppers = np.zeros((len(sides), len(_PLOTTED_DB)))
-        with progress("Bounding the rates across the plot", uppers.size) as advance:
-            for row, column in np.ndindex(uppers.shape):
-                bound = sides[row].rates[0].bound
-                uppers[row, column] = bound.at(self.snrs(sides[row])[column]).upper
-                advance(1)
-        return replace(self, curves=tuple(uppers))
+        curves = (
+            np.array([side.rates[0].bound.at(snr_db).upper for snr_db in self.snrs(side)])
+            for side in self._plotted
+        )
+        return replace(self, curves=tuple(curves))
 
     def with_estimates(self) -> "Contest":
+        """With each side's rate estimated at all its `snrs`."""
         keywords = self.comparison.request.estimating
-        sides = self.comparison.sides if self.rates else []
-        rates = [undetected_rate(side.link, snr_db=self.snrs(side), **keywords) for side in sides]
+        rates = (undetected_rate(s.link, snr_db=self.snrs(s), **keywords) for s in self._plotted)
         return replace(self, measured=tuple(rates))
+
+    @property
+    def _plotted(self) -> list[Side]:
+        return self.comparison.sides if self.rates else []
 
     @cached_property
     def gain_db(self) -> float | None:

@@ -6,7 +6,6 @@ import os
 import re
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from ccrc_lib.notation.crc_catalogue import standard_name
 from ccrc_lib.reports.explorer.contest import Contest
@@ -15,13 +14,14 @@ from ccrc_lib.reports.records import design_record
 from ccrc_lib.runtime.errors import InputError, did_you_mean, quoted
 from ccrc_lib.runtime.files import user_path, write_atomically
 
-FORMAT, VERSION = "ccrc design", 3
+FORMAT = "ccrc design"
+VERSION = 3
 
 _LARGEST_FILE = 50_000_000
-# What the designs of each version took for granted, and the present one stores.
-_SINCE_3 = {"min_hamming_distance": None, "sent_bits": None, "sample": None, "link_file": ""}
-_SINCE_2 = {"frame_error_rate": None, "decisions": "soft", "fading": "none", "system": ""}
-_IMPLIED: dict[str, dict[str, Any]] = {"1": _SINCE_2 | _SINCE_3, "2": _SINCE_3, "3": {}}
+# The settings that each version lacks. It took their defaults for granted.
+_SINCE_3 = ("min_hamming_distance", "sent_bits", "sample", "link_file")
+_SINCE_2 = ("frame_error_rate", "decisions", "fading", "system")
+_IMPLIED = {"1": _SINCE_2 + _SINCE_3, "2": _SINCE_3, "3": ()}
 
 
 def save_design(contest: Contest, path: str | Path) -> Path:
@@ -61,7 +61,8 @@ def load_design(path: str | Path) -> Settings:
         raise InputError(f'{name} is not a saved design: it lacks "format": "{FORMAT}"')
     if (implied := _IMPLIED.get(str(version := record.get("version")))) is None:
         raise InputError(f"{name} has version {quoted(version)}; this ccrc reads 1 to {VERSION}")
-    given, result = record.get("settings"), record.get("result")
+    given = record.get("settings")
+    result = record.get("result")
     known = [key for key in FORM if key not in implied]
     if not isinstance(given, dict):
         raise InputError(f'{name} has no "settings" object')
@@ -71,7 +72,7 @@ def load_design(path: str | Path) -> Settings:
     if missing := [key for key in known if key not in given]:
         raise InputError(f"{name} lacks the settings {', '.join(missing)}")
     try:
-        settings = Settings(**given, **implied)
+        settings = Settings(**given)
         if implied and settings.system and not settings.crc:  # That meant a standard CRC.
             settings = replace(settings, crc=standard_name(settings.degree))
     except InputError as error:

@@ -1,5 +1,6 @@
 """What a designer has chosen, checked field by field."""
 
+import math
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -47,9 +48,19 @@ LABELS = {
 }
 
 _CHOICES = {"ranking": RANKINGS, "unit": UNITS, "decisions": DECISIONS, "fading": FADINGS}
-_WHOLE_UP_TO = {"k": MAX_K, "degree": MAX_DEGREE, "min_hamming_distance": 65}
-_WHOLE_UP_TO |= {"sent_bits": MAX_K, "sample": 10**9}
-_LARGEST_DB = 30
+_WHOLE_UP_TO = {
+    "k": MAX_K,
+    "degree": MAX_DEGREE,
+    "min_hamming_distance": 65,  # That of a CRC with every tap.
+    "sent_bits": MAX_K,
+    "sample": 10**9,
+}
+# The least and the greatest value of each other number, and how to say so.
+_RANGES = {
+    "target": (1e-300, math.nextafter(1, 0), "the target is a rate from 1e-300 to below 1"),
+    "frame_error_rate": (1e-100, 0.999, "the frame error rate must be from 1e-100 to 0.999"),
+    "snr_db": (-30, 30, "the SNR must be within ±30 dB"),
+}
 
 
 def in_the_form(name: str, value: str) -> str | None:
@@ -66,6 +77,15 @@ def errors_beside(field: str) -> Iterator[None]:
     except InputError as error:
         error.field = error.field or field
         raise
+
+
+@lru_cache(maxsize=16)
+def system_of(system: str, link_file: str) -> DeployedSystem | None:
+    """The system in a link file's text, or else the deployed one of that name, or None."""
+    with errors_beside("system"):
+        if link_file:
+            return read_system(link_file)
+        return deployed_system(system) if system else None
 
 
 @dataclass(frozen=True)
@@ -119,17 +139,9 @@ class Settings:
         with errors_beside("crc"):
             self.request()
 
-    @staticmethod
-    @lru_cache(maxsize=16)
-    def system_of(system: str, link_file: str) -> DeployedSystem | None:
-        with errors_beside("system"):
-            if link_file:
-                return read_system(link_file)
-            return deployed_system(system) if system else None
-
     @property
     def _system(self) -> DeployedSystem | None:
-        return self.system_of(self.system, self.link_file)
+        return system_of(self.system, self.link_file)
 
     def form(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in FORM}
@@ -145,14 +157,13 @@ class Settings:
                 raise InputError(f"{name} must be text, in quotes")
             return value or ""
         number = read_parameters({name: value}, {name: default})[name]
-        if name == "target" and not 1e-300 <= number < 1:
-            raise InputError(f"the target is a rate from 1e-300 to below 1, not {number:g}")
-        if name == "frame_error_rate" and number is not None and not 1e-100 <= number <= 0.999:
-            raise InputError(f"the frame error rate must be from 1e-100 to 0.999, not {number:g}")
-        if name == "snr_db" and abs(number) > _LARGEST_DB:
-            raise InputError(f"the SNR must be within ±{_LARGEST_DB} dB, not {number:g}")
-        if number is not None and name in _WHOLE_UP_TO:
+        if number is None:
+            return None
+        if name in _WHOLE_UP_TO:
             return whole_number(number, name, 1, _WHOLE_UP_TO[name])
+        low, high, rule = _RANGES[name]
+        if not low <= number <= high:
+            raise InputError(f"{rule}, not {number:g}")
         return number
 
     @cached_property
@@ -252,8 +263,12 @@ class Settings:
 
 
 FORM = tuple(each.name for each in fields(Settings) if each.compare)
-OPENING: dict[str, Any] = {"frame_error_rate": 1e-2, "ranking": "product", "target": 1e-9}
-OPENING["sample"] = 1000
+OPENING: dict[str, Any] = {
+    "frame_error_rate": 1e-2,
+    "ranking": "product",
+    "target": 1e-9,
+    "sample": 1000,
+}
 """Where links run. The defaults of `Settings` are the paper's."""
 
 

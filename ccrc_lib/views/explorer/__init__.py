@@ -1,4 +1,8 @@
-"""The design explorer: settings, the contest they define, a session around it, and its widgets."""
+"""The design explorer: settings, the contest they define, a session around it, and its widgets.
+
+Read `reports/explorer/` first. Then `session.py` runs contests in the background, `form.py` holds
+the controls, `panels.py` and `pictures.py` show a contest, and `widgets.py` joins them.
+"""
 
 from ccrc_lib.reports.explorer.contest import hold_contest, verdict
 from ccrc_lib.reports.explorer.saved import load_design, save_design

@@ -8,11 +8,10 @@ from typing import Any
 import ipywidgets as w
 
 from ccrc_lib.links.deployed import deployed_systems
-from ccrc_lib.links.link_file import load_system
 from ccrc_lib.model.channel import DECISIONS
 from ccrc_lib.notation.crc_catalogue import crc_names
 from ccrc_lib.notation.named_codes import NAMED_CODES
-from ccrc_lib.reports.explorer.settings import LABELS, UNITS, Settings, fields_of_system, presets
+from ccrc_lib.reports.explorer.settings import LABELS, UNITS, Settings, presets, system_of
 from ccrc_lib.reports.request import numbers
 from ccrc_lib.runtime.errors import InputError
 
@@ -20,19 +19,22 @@ FOLDED = ("unit", "feedback", "decisions", "fading", "ranking", "target", "file"
 
 _OF_THE_CODE = ("code", "puncture", "feedback", "termination")
 _OWN_CODE = {"system": "", "link_file": "", "sent_bits": None}
-_GROUPS = {
+_LINK_FILE = "(a link file)"
+# The first group to hold the start of a system's name takes it.
+_GROUPS: dict[str, Any] = {
     "Mobile networks": ("GSM", "GPRS", "EDGE", "UMTS", "LTE", "NB-IoT"),
     "Satellites and space": ("GPS", "SBAS", "Galileo", "CCSDS"),
+    "Other radios": "",
 }
 
 
 class Form:
-    """`fields` is what the user asks for. The controls show it, and `edited()` follows an edit.
+    """`fields` is what the user asks for. The controls show it, and `edited` gets it after an edit.
 
     A slider is only a handle on the text beside it, so any value can be typed, and none is rounded.
     """
 
-    def __init__(self, edited: Callable[[], object]) -> None:
+    def __init__(self, edited: Callable[..., object]) -> None:
         self.fields: dict[str, Any] = {}
         self.controls = _controls()
         self.sliders = _sliders()
@@ -54,27 +56,25 @@ class Form:
                 control.observe(partial(self._changed, name), "value")
 
     def shows(self, name: str) -> bool:
+        """Whether this field has a control, and it is offered for the present link."""
         return name in self.rows and self.rows[name].layout.display != "none"
 
     def show(self, fields: Mapping[str, Any]) -> None:
         """Take these fields, and put them into the controls."""
         self.fields |= fields
-        shown = {name: value for name, value in fields.items() if name in self.controls}
-        self._fill(shown)
+        self._fill({name: value for name, value in fields.items() if name in self.controls})
+        self._fill({"preset": self._starting_point()})
         system = None
-        with suppress(InputError):
-            system = Settings.system_of(self.fields["system"], self.fields["link_file"])
-        self._fill({"preset": self.fields["system"] or self._code_name()})
-        if self.fields["link_file"] and system:
-            self._fill({"preset": "(a link file)"})
+        with suppress(InputError):  # The session reports it.
+            system = system_of(self.fields["system"], self.fields["link_file"])
         is_long = self.sliders["degree"].value > Settings.LONGEST_FULL_SEARCH
         self.rows["sample"].layout.display = None if is_long else "none"
-        is_matched = system and system.rate_matched
-        self.rows["sent_bits"].layout.display = None if is_matched else "none"
+        self.rows["sent_bits"].layout.display = None if system and system.rate_matched else "none"
 
-    def show_link_file(self, path: str) -> None:
-        system = load_system(path)
-        self.show(fields_of_system(system) | {"system": "", "link_file": system.text})
+    def ask(self, fields: Mapping[str, Any]) -> None:
+        """`show` these fields, as an edit."""
+        self.show(fields)
+        self._edited(**self.fields)
 
     def follow(self, snr_db: float, frame_error_rate: float) -> None:
         """Show whichever of the two the user has not set."""
@@ -83,13 +83,14 @@ class Form:
         else:
             self._fill({"snr_db": f"{snr_db:.2f}"})
 
-    def _code_name(self) -> str:
-        """The named code that was chosen, for as long as the fields are still its own."""
+    def _starting_point(self) -> Any:
+        """A named code stays chosen for as long as the fields are still its own."""
+        if self.fields["link_file"]:
+            return _LINK_FILE
         chosen = self.controls["preset"].value
-        is_intact = chosen in NAMED_CODES and all(
-            self.fields[name] == presets()[chosen][name] for name in _OF_THE_CODE
-        )
-        return str(chosen) if is_intact else ""
+        if chosen in presets() and presets()[chosen].items() <= self.fields.items():
+            return chosen
+        return self.fields["system"]
 
     def _changed(self, name: str, change: Any) -> None:
         if self._is_filling:
@@ -106,37 +107,32 @@ class Form:
             changes["frame_error_rate"] = None
         elif name == "frame_error_rate" and not change.new.strip():
             changes = {name: None, "snr_db": self.controls["snr_db"].value}
-        self.show(changes)
-        self._edited()
+        self.ask(changes)
 
     def _slid(self, name: str, change: Any) -> None:
         if not self._is_filling:
-            digits = ".2g" if name == "frame_error_rate" else ".1f" if name == "snr_db" else ".0f"
-            self.controls[name].value = format(change.new, digits)
+            self.controls[name].value = format(change.new, change.owner.readout_format)
 
     def _fill(self, values: Mapping[str, Any]) -> None:
-        was_filling = self._is_filling
         self._is_filling = True
         try:
             for name, value in values.items():
-                control = self.controls[name]
-                is_text = isinstance(control, w.Text)
-                control.value = ("" if value is None else str(value)) if is_text else value
+                self.controls[name].value = "" if value is None else str(value)
                 if name in self.sliders:
                     with suppress(InputError, KeyError):  # The session reports a bad number.
                         self.sliders[name].value = numbers({name: value}, name)[name]
         finally:
-            self._is_filling = was_filling
+            self._is_filling = False
 
 
 def _starting_points() -> list[tuple[str, str]]:
-    groups: dict[str, list[str]] = {name: [] for name in (*_GROUPS, "Other radios")}
+    """The (label, value) of each, in groups under headings."""
+    groups: dict[str, Any] = {group: [] for group in _GROUPS}
     for system in deployed_systems(layouts=True):
-        family = system.name.split()[0]
-        group = next((name for name in _GROUPS if family in _GROUPS[name]), "Other radios")
-        groups[group].append(system.name)
-    options = [("(own code)", ""), ("(a link file)", "(a link file)")]
-    for group, names in ({"Codes alone": list(NAMED_CODES)} | groups).items():
+        found = (group for group in _GROUPS if system.name.startswith(_GROUPS[group]))
+        groups[next(found)].append(system.name)
+    options = [("(own code)", ""), (_LINK_FILE, _LINK_FILE)]
+    for group, names in ({"Codes alone": NAMED_CODES} | groups).items():
         options.append((f"── {group} ──", group))
         options += [(name, name) for name in sorted(names)]
     return options
@@ -145,22 +141,23 @@ def _starting_points() -> list[tuple[str, str]]:
 def _sliders() -> dict[str, Any]:
     plain = {"readout": False, "continuous_update": False}
     return {
-        "k": w.FloatLogSlider(base=2, min=3, max=14, step=0.25, **plain),
+        "k": w.FloatLogSlider(base=2, min=3, max=14, step=0.25, readout_format=".0f", **plain),
         "degree": w.IntSlider(min=1, max=32, **plain),
-        "snr_db": w.FloatSlider(min=0, max=14, step=0.1, **plain),
-        "frame_error_rate": w.FloatLogSlider(min=-6, max=-0.5, step=0.25, **plain),
+        "snr_db": w.FloatSlider(min=0, max=14, step=0.1, readout_format=".1f", **plain),
+        "frame_error_rate": w.FloatLogSlider(
+            min=-6, max=-0.5, step=0.25, readout_format=".2g", **plain
+        ),
     }
 
 
 def _controls() -> dict[str, Any]:
     """From top to bottom."""
 
-    def text(hint: str = "") -> Any:
-        return w.Text(placeholder=hint or " ", continuous_update=False)
+    def text(hint: str = " ") -> Any:
+        return w.Text(placeholder=hint, continuous_update=False)
 
     terminations = [("zero, unless named", ""), ("zero", "zero"), ("tail-biting", "tail-biting")]
     rankings = [("product bound", "product"), ("spectrum (the paper's)", "spectrum")]
-    rival = {"placeholder": "a CRC of that degree", "continuous_update": False}
     return {
         "preset": w.Dropdown(options=_starting_points()),
         "code": text("as 133,171, or a matrix"),
@@ -172,7 +169,9 @@ def _controls() -> dict[str, Any]:
         "sample": text("every polynomial"),
         "snr_db": text(),
         "frame_error_rate": text(),
-        "crc": w.Combobox(options=crc_names(), **rival),
+        "crc": w.Combobox(
+            options=crc_names(), placeholder="a CRC of that degree", continuous_update=False
+        ),
         "min_hamming_distance": text("none, or as 4"),
         "unit": w.Dropdown(options=list(UNITS)),
         "feedback": text("none, or octal"),

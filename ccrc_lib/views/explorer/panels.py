@@ -4,7 +4,6 @@ import io
 import re
 from collections.abc import Callable
 from html import escape
-from threading import Lock
 
 from matplotlib.axes import Axes
 
@@ -26,6 +25,8 @@ _COMPACT = (
     ".ccrc-explorer :is(table, p) {margin: 0 0 6px; overflow-wrap: anywhere}"
     ".ccrc-explorer tr > :first-child {white-space: nowrap; opacity: 0.75}"
 )
+# A drawing's own heading, fixed size and style sheet would not suit a page.
+_UNWANTED = r'(?s)^.*?<svg.*? height="\S+"|<(style|metadata).*?</\1>|<!--.*?-->'
 _COPY = (
     "navigator.clipboard.writeText(this.parentNode.querySelector('pre').textContent)"
     ".then(() => this.textContent = 'Copied')"
@@ -38,15 +39,14 @@ SCROLL_HERE = (
     "}, 800, this.closest('.ccrc-explorer'))\">"
 )
 
-# Matplotlib's fonts are shared by every explorer's threads.
-_drawing = Lock()
-
 
 def text(content: str, style: str = "") -> str:
+    """Any text, with this CSS."""
     return _block(escape(content), style)
 
 
 def note(message: str, is_error: bool) -> str:
+    """A message beside a field."""
     colour = "var(--jp-error-color1, #d32f2f)" if is_error else "inherit"
     return text(message, f"color:{colour};font-size:12px;max-height:8em;overflow:auto")
 
@@ -66,13 +66,16 @@ def crcs(contest: Contest) -> str:
 def details(contest: Contest) -> str:
     """What to hand over, once the search has ended, and what is assumed."""
     comparison = contest.comparison
+    assumed = [report.assumptions(comparison)]
     if not contest.is_final:
-        return _blocks([[report.assumptions(comparison)]])
-    tables = [*report.firmware(comparison), [report.assumptions(comparison)]]
-    return _blocks([contest.gains, *tables, report.Report(comparison).footer])
+        return _blocks([assumed])
+    return _blocks(
+        [contest.gains, *report.firmware(comparison), assumed, report.Report(comparison).footer]
+    )
 
 
 def python(contest: Contest) -> str:
+    """The call that reproduces a final view, and a button that copies it."""
     if not contest.is_final:
         return ""
     return _block(
@@ -96,13 +99,13 @@ def python_for(contest: Contest) -> str:
 
 
 def spectra(contest: Contest) -> str:
-    return _svg(lambda ax: pictures.draw_spectra(ax, contest)) if contest.is_final else ""
+    return _svg(pictures.draw_spectra, contest) if contest.is_final else ""
 
 
 def curves(contest: Contest) -> str:
-    if not contest.curves:
-        return '<div style="aspect-ratio:6/2.3"></div>'  # So that the page does not jump.
-    return _svg(lambda ax: pictures.draw_curves(ax, contest))
+    if not contest.curves:  # Hold its place, so that the page does not jump.
+        return '<div style="aspect-ratio:6/2.3;max-width:600px"></div>'
+    return _svg(pictures.draw_curves, contest)
 
 
 def _blocks(blocks: list[Block]) -> str:
@@ -117,18 +120,18 @@ def _block(html: str, style: str = "") -> str:
     )
 
 
-def _svg(draw: Callable[[Axes], None]) -> str:
+def _svg(draw: Callable[[Axes, Contest], None], contest: Contest) -> str:
     file = io.StringIO()
-    with _drawing:
-        figure, ax = new_figure(size=(6.0, 2.3))
-        # Fixed margins, since finding them would take as long as the drawing.
-        figure.set_layout_engine("none")
-        ax.set_position((0.085, 0.19, 0.885, 0.7))
-        draw(ax)
-        figure.savefig(file, format="svg", facecolor="none", metadata={"Date": None})
-    # Its own style sheet and fixed size would not suit a page.
-    drawing = re.sub(r"(?s)^.*?<svg|<(style|metadata).*?</\1>|<!--.*?-->", "", file.getvalue())
-    drawing = re.sub(r' width="\S+" height="\S+"', "", drawing, count=1)
+    figure, ax = new_figure(size=(6.0, 2.3))
+    # Fixed margins, since finding them would take as long as the drawing.
+    figure.set_layout_engine("none")
+    ax.set_position((0.085, 0.19, 0.885, 0.7))
+    draw(ax, contest)
+    figure.savefig(file, format="svg", facecolor="none")
+    drawing = re.sub(_UNWANTED, "", file.getvalue())
     for colour, themed in _THEMED.items():
         drawing = drawing.replace(colour, themed)
-    return f'<svg role="img" style="display:block;width:100%;fill:currentColor"{drawing}'
+    return (
+        '<svg role="img" style="display:block;width:100%;max-width:600px;fill:currentColor"'
+        f"{drawing}"
+    )

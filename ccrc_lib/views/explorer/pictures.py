@@ -6,35 +6,32 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
 from ccrc_lib.reports.explorer.contest import Contest
 from ccrc_lib.reports.verdict import name_of
 from ccrc_lib.views import plots
-from ccrc_lib.views.style import EBN0_LABEL, GREY, SNR_LABEL, literal, new_figure, series
+from ccrc_lib.views.style import EBN0_LABEL, GREY, SNR_LABEL, literal, new_figure, raised, series
 
-_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_LOWEST_RATE = 1e-303
+_LOWEST_RATE = 1e-303  # Near the least float, with room for a margin.
 _LEGEND: dict[str, Any] = {"fontsize": 8, "labelspacing": 0.2, "frameon": True, "edgecolor": "none"}
 
 
 def picture(contest: Contest) -> Figure:
     """Both plots in one static figure."""
-    figure, (left, right) = new_figure(1, 2, size=(10, 3.6))
+    figure, (left, right) = new_figure(1, 2, size=(11.5, 3.8))
     draw_spectra(left, contest)
     draw_curves(right, contest)
     return figure
 
 
 def draw_spectra(ax: Axes, contest: Contest) -> None:
+    """The undetectable codewords of the winner and of the rival."""
     shown = {name_of(side): side.spectrum for side in (contest.best, contest.reference)}
     entries = plots.draw_spectra(ax, shown)
     ax.set_ylabel("")
     ax.set_title("Undetectable codewords per frame", y=1)
-    counts = [count for spectrum in shown.values() for count in spectrum.counts.values()]
-    if counts:
-        _decades(ax, 0.5, 20 * float(max(counts)) ** 1.15)
-        ax.xaxis.set_major_locator(MaxNLocator(9, integer=True, steps=[1, 2, 4, 10]))
+    if ax.patches:
+        _decades(ax, 0.5, 20 * ax.dataLim.y1**1.15)  # With room for the legend.
     # Missing bars must not read as zero.
     name, shallow = min(shown.items(), key=lambda item: item[1].max_distance)
     if any(d > shallow.max_distance for spectrum in shown.values() for d in spectrum.counts):
@@ -46,39 +43,42 @@ def draw_spectra(ax: Axes, contest: Contest) -> None:
 
 def draw_curves(ax: Axes, contest: Contest) -> None:
     """Each CRC's proven bound about the operating point, and its estimates."""
-    sides = contest.comparison.sides
-    handles = []
-    heights = []
-    for index, (side, uppers) in enumerate(zip(sides, contest.curves, strict=False)):
+    for index, uppers in enumerate(contest.curves):
+        side = contest.comparison.sides[index]
         # The rival has one colour, however many winners there are.
         number = 1 if side is contest.reference else 2 * index
-        look: dict[str, Any] = series(number)
-        line: dict[str, Any] = {"color": look["color"], "linestyle": plots.LINE_STYLES[number]}
         offset_db = contest.offset_db(side)
-        ax.plot(contest.snrs(side) - offset_db, uppers, **line)
+        ax.plot(
+            contest.snrs(side) - offset_db,
+            uppers,
+            linestyle=plots.LINE_STYLES[number],
+            label=literal(name_of(side)),
+            markevery=[],  # Its marker is for the legend alone.
+            **series(number),
+        )
         rate = contest.measured[index] if contest.measured else side.rates[0]
         value = np.where(rate.low > 0, rate.value, 0)
-        plots.draw_measured(ax, rate.snr_db - offset_db, value, rate.low, rate.high, **look)
-        handles += ax.plot([], [], label=literal(name_of(side)), **look | line)
-        heights += [*uppers, *np.ravel(np.where(rate.low > 0, rate.low, rate.high))]
-    handles.append(ax.axvline(contest.snr_db, color=GREY, linestyle=":", label="operating point"))
+        plots.draw_measured(
+            ax, rate.snr_db - offset_db, value, rate.low, rate.high, **series(number)
+        )
+    ax.axvline(contest.snr_db, color=GREY, linestyle=":", label="operating point")
     ax.set_xlabel(SNR_LABEL if contest.settings.unit == "Es/N0" else EBN0_LABEL)
     ax.set_title(
         "Undetected error rate: proven bounds (lines) and estimates (markers)", y=1, size=9
     )
-    ax.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
-    highest = max(heights, default=1)
-    _decades(ax, max(min(heights, default=1) / 5, _LOWEST_RATE), max(highest, _LOWEST_RATE) * 5)
-    ax.legend(handles=handles, loc="upper right", **_LEGEND)
+    ax.locator_params("x", nbins=7, steps=[1, 2, 5, 10])
+    highest = max(ax.dataLim.y1, _LOWEST_RATE)
+    _decades(ax, np.clip(ax.dataLim.minposy, _LOWEST_RATE, highest) / 5, highest * 5)
+    ax.legend(loc="upper right", **_LEGEND)
 
 
 def _decades(ax: Axes, low: float, high: float) -> None:
-    """A logarithmic axis with few ticks and no mathtext, each of which is slow to draw."""
+    """A logarithmic axis with no minor ticks and no mathtext, each of which is slow to draw."""
     ax.set(yscale="log", ylim=(low, high))
-    locator = MaxNLocator(6, integer=True, steps=[1, 2, 5, 10])
-    powers = np.asarray(locator.tick_values(math.log10(low), math.log10(high)))
-    ax.set_yticks([tick for tick in 10.0**powers if low <= tick <= high])
-    ax.yaxis.set_minor_locator(NullLocator())
-    ax.yaxis.set_major_formatter(
-        FuncFormatter(lambda value, _: "10" + f"{math.log10(value):.0f}".translate(_SUPERSCRIPT))
-    )
+    ax.set_yticks([], minor=True)
+    ax.yaxis.set_major_formatter(_power_text)
+
+
+def _power_text(tick: float, _: int) -> str:
+    """A tick that lies below the axis is labelled too, and may have underflowed to zero."""
+    return raised(f"10^{math.log10(tick or 1):.0f}")

@@ -60,7 +60,12 @@ class Session:
             else:
                 self.errors = {}
                 self.notices = {"code": settings.warning}
-                self._want(settings)
+                self._wanted = settings
+                final = self._final
+                if final and final.curves and final.settings.question == settings.question:
+                    self._show(replace(final, settings=settings, gains=""))
+                else:
+                    self._start("Working", lambda: self._search(settings, self._publish))
             self._changed()
 
     def extend(self, label: str, step: Callable[[Contest], Contest]) -> None:
@@ -83,6 +88,7 @@ class Session:
             return self._wanted
 
     def tell(self, field: str, error: str = "", notice: str = "") -> None:
+        """Replace the error and the notice beside a field."""
         with self._lock:
             self.errors[field] = error
             self.notices[field] = notice
@@ -97,20 +103,13 @@ class Session:
                 return
             job.join()
 
-    def _want(self, settings: Settings) -> None:
-        self._wanted = settings
-        final = self._final
-        if final and final.curves and final.settings.question == settings.question:
-            self._show(replace(final, settings=settings, gains=""))
-        else:
-            self._start("Working", lambda: self._search(settings, self._show_early))
-
     def _show(self, contest: Contest) -> None:
         self.view = contest
         if contest.is_final:
             self._final = contest
 
-    def _show_early(self, contest: Contest) -> None:
+    def _publish(self, contest: Contest) -> None:
+        """Show a job's result, on its own thread. A job that is no longer wanted stops here."""
         with self._lock:
             if self._job is not current_thread():
                 raise CancelledError
@@ -136,11 +135,10 @@ class Session:
                     self._changed()
 
         def run() -> None:
-            result = None
             failure = {}
             try:
                 with watching(report):
-                    result = work()
+                    self._publish(work())
             except InputError as error:
                 failure = _beside_its_field(error)
             except Exception as error:  # Nobody would see this thread's traceback.
@@ -149,8 +147,6 @@ class Session:
                 if self._job is job:
                     self._forget_job()
                     self.errors |= failure
-                    if result:
-                        self._show(result)
                     self._changed()
 
         job = self._job = Thread(target=run, daemon=True)
