@@ -58,9 +58,16 @@ def _judged(link: Link, frame_error_rate: float) -> dict[str, Any]:
     rate = undetected_rate(link, frame_error_rate=frame_error_rate)
     spectrum = rate.bound.spectrum if rate.bound.spectrum.dmin else undetected_spectrum(link)
     assert link.crc and spectrum.dmin
-    facts = {"snr_db": rate.snr_db, "crc": f"0x{link.crc.full:X}", "dmin": spectrum.dmin}
-    facts |= {"count": spectrum.counts[spectrum.dmin], "rate": rate.value}
-    return facts | {"low": rate.low, "high": rate.high, "upper": rate.upper}
+    return {
+        "snr_db": rate.snr_db,
+        "crc": f"0x{link.crc.full:X}",
+        "dmin": spectrum.dmin,
+        "count": spectrum.counts[spectrum.dmin],
+        "rate": rate.value,
+        "low": rate.low,
+        "high": rate.high,
+        "upper": rate.upper,
+    }
 
 
 def stored_audit() -> tuple[pd.DataFrame, pd.DataFrame]:

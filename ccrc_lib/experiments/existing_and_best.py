@@ -44,6 +44,7 @@ def compared_bounds(
 
 
 def at_snrs(families: BoundsByDegree, snr_db: ArrayLike, kind: str | None = None) -> BoundsByDegree:
+    """The same bounds at other Es/N0 in dB, or as another `kind`: "union" or "product"."""
     return {
         family: {degree: bound.at(snr_db, kind) for degree, bound in bounds.items()}
         for family, bounds in families.items()
@@ -51,7 +52,11 @@ def at_snrs(families: BoundsByDegree, snr_db: ArrayLike, kind: str | None = None
 
 
 def snr_needed(bound: UndetectedBound, target: float) -> float:
-    """The least Es/N0, rounded up to 0.01 dB, at which the upper bound meets `target`."""
+    """The least Es/N0, rounded up to 0.01 dB, at which the upper bound meets `target`.
+
+    Raises:
+        InputError: If `target` is not from 1e-300 to below 1.
+    """
     if not 1e-300 <= target < 1:
         raise InputError(f"target must be a probability from 1e-300 up to 1, not {quoted(target)}")
     low, high = _SEARCHED_DB
@@ -62,9 +67,15 @@ def snr_needed(bound: UndetectedBound, target: float) -> float:
 def by_degree(families: BoundsByDegree) -> pd.DataFrame:
     """One row for each CRC, from bounds at one SNR."""
     rows = [
-        {"family": family, "degree": degree, "koopman": koopman_text(bound)}
-        | {"dmin": bound.spectrum.dmin, "counted": bound.counted, "tail": bound.tail}
-        | {"upper": bound.upper}
+        {
+            "family": family,
+            "degree": degree,
+            "koopman": koopman_text(bound),
+            "dmin": bound.spectrum.dmin,
+            "counted": bound.counted,
+            "tail": bound.tail,
+            "upper": bound.upper,
+        }
         for family, bounds in families.items()
         for degree, bound in bounds.items()
     ]
@@ -76,12 +87,14 @@ def degree_needed(table: pd.DataFrame, family: str, snr_db: ArrayLike) -> pd.Ser
 
     `table` has the columns family, degree and snr_needed_db.
     """
-    rows, snrs = table[table["family"] == family], np.atleast_1d(snr_db)
+    rows = table[table["family"] == family]
+    snrs = np.atleast_1d(snr_db)
     lowest = [rows["degree"][rows["snr_needed_db"] <= snr].min() for snr in snrs]
     return pd.Series(lowest, snrs, float)
 
 
 def koopman_text(bound: UndetectedBound) -> str:
+    """The bound's CRC in Koopman form, or "" if it has none."""
     crc = bound.spectrum.link.crc
     return crc.notations()["koopman"] if crc else ""
 
@@ -97,9 +110,15 @@ def conditional_estimates(
                 link = bound.spectrum.link
                 point = estimate_undetected(link, snr_db=snr_db, frames=frames, seed=seed)
                 rows.append(
-                    {"family": family, "degree": degree, "snr_db": snr_db}
-                    | {"value": point.value, "low": point.low, "high": point.high}
-                    | {"union": point.bound.counted}
-                    | {"product": point.bound.at(snr_db, "product").upper}
+                    {
+                        "family": family,
+                        "degree": degree,
+                        "snr_db": snr_db,
+                        "value": point.value,
+                        "low": point.low,
+                        "high": point.high,
+                        "union": point.bound.counted,
+                        "product": point.bound.at(snr_db, "product").upper,
+                    }
                 )
     return pd.DataFrame(rows)

@@ -17,7 +17,8 @@ def stored_families(name: str) -> pd.DataFrame:
 
 def loss_table(family: Family, members: Sequence[str], crcs: Mapping[str, CRC]) -> pd.DataFrame:
     """A row for each of `crcs` and each member, with its bound over that of the member's best."""
-    rows, longest = [], max(link.k for link in family.links)
+    rows = []
+    longest = max(link.k for link in family.links)
     for choice, crc in crcs.items():
         names = choice, f"0x{crc.full:X}", hamming_distance(crc, longest)
         for member, design, loss in zip(
@@ -29,11 +30,10 @@ def loss_table(family: Family, members: Sequence[str], crcs: Mapping[str, CRC]) 
 
 def loss_summary(losses: pd.DataFrame) -> pd.DataFrame:
     """From a `loss_table`, a row for each CRC."""
-    table = losses.groupby("choice", sort=False).agg(
-        polynomial=("full", "first"),
-        hamming=("hamming", "first"),
-        median=("loss", "median"),
-        worst=("loss", "max"),
-    )
-    names = {"hamming": "Hamming distance", "median": "median loss", "worst": "worst loss"}
-    return table.rename(columns=names)
+    columns = {
+        "polynomial": ("full", "first"),
+        "Hamming distance": ("hamming", "first"),
+        "median loss": ("loss", "median"),
+        "worst loss": ("loss", "max"),
+    }
+    return losses.groupby("choice", sort=False).agg(**columns)

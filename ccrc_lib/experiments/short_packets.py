@@ -12,6 +12,7 @@ from ccrc_lib.model.crc import placeholder_crc
 from ccrc_lib.model.link import Link
 from ccrc_lib.model.snr import ebn0_offset_db
 
+# Batches double from the first, up to a limit on memory. The seeded rows depend on both.
 _FIRST_BATCH = 250
 _BITS_AT_ONCE = 1 << 21
 

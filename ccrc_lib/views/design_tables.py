@@ -1,7 +1,6 @@
 """The tables of a CRC design."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import pandas as pd
 
@@ -12,6 +11,7 @@ from ccrc_lib.rates.undetected import UndetectedRate
 from ccrc_lib.reports.gains import rate_text
 from ccrc_lib.search.result import Design
 from ccrc_lib.spectrum.hamming import hamming_text
+from ccrc_lib.views.primer.coding import bit_text
 
 
 def passing_codewords(code: str, k: int, degree: int) -> pd.DataFrame:
@@ -21,23 +21,26 @@ def passing_codewords(code: str, k: int, degree: int) -> pd.DataFrame:
         crc = CRC.from_koopman(koopman)
         for number in range(1, 1 << k):
             bits = f"{number:0{k}b}"
-            message, codeword = crc.append(bits), Link(code, crc, k).encode(bits)
-            words = ("".join(map(str, word)) for word in (message, codeword))
-            rows.append((str(crc), *words, int(codeword.sum())))
+            codeword = Link(code, crc, k).encode(bits)
+            rows.append(
+                (str(crc), bit_text(crc.append(bits)), bit_text(codeword), int(codeword.sum()))
+            )
     return pd.DataFrame(rows, columns=["CRC", "message with its CRC", "codeword", "distance"])
 
 
 def podium(design: Design) -> pd.DataFrame:
     """The winner and its runners-up, in rank order."""
-    rows: list[dict[str, Any]] = []
-    for each in [design, *design.runners_up]:
-        row: dict[str, Any] = {
+    rows = [
+        {
             "Koopman": f"0x{each.crc.koopman:X}",
             "dmin": each.dmin,
             "count": each.count,
+            "counted bound": each.product,
+            "with its tail": each.upper,
+            "ties the winner": None if each is design else each.crc in design.ties,
         }
-        row |= {"counted bound": each.product, "with its tail": each.upper}
-        rows.append(row | {"ties the winner": each.crc in design.ties if rows else None})
+        for each in [design, *design.runners_up]
+    ]
     return pd.DataFrame(rows).dropna(axis="columns", how="all")
 
 

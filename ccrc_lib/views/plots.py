@@ -24,7 +24,6 @@ from ccrc_lib.views.style import BLACK, COLOURS, GREY, SNR_LABEL, literal, new_f
 
 LINE_STYLES = ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)))
 BOUND_LABEL = "Bound on undetected error probability"
-DEGREE_LABEL = "CRC degree (check bits)"
 
 _LABEL_PITCH = 0.026  # Of the height of the axes, for each label in the margin.
 _HATCH = "/////"
@@ -62,7 +61,7 @@ def rate_plot(
 
 def degree_plot(ylabel: str, yscale: str = "log") -> tuple[Figure, Axes]:
     """A `new_plot` against the CRC's degree."""
-    figure, ax = new_plot(DEGREE_LABEL, ylabel, yscale=yscale)
+    figure, ax = new_plot("CRC degree (check bits)", ylabel, yscale=yscale)
     ax.locator_params("x", integer=True, nbins=16)
     return figure, ax
 
@@ -96,7 +95,7 @@ def draw_measured(
     **style: Any,
 ) -> None:
     """Points with their intervals. A rate of zero or NaN is an arrow down from its upper limit."""
-    at, value, low, high = (np.atleast_1d(np.asarray(a, float)) for a in (x, values, lows, highs))
+    at, value, low, high = np.vstack([x, values, lows, highs]).astype(float)
     seen = value > 0
     style = {"marker": "o", "linestyle": "none", "elinewidth": 1, "zorder": 3, **style}
     reach = np.maximum(0, [value - low, high - value])[:, seen]

@@ -1,1 +1,4 @@
-"""What the explorer computes, says and saves, apart from its widgets."""
+"""What the explorer computes, says and saves, apart from its widgets.
+
+Read `settings.py` (the question), then `contest.py` (the answer) and `saved.py` (its file).
+"""

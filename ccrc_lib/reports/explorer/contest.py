@@ -25,8 +25,8 @@ from ccrc_lib.search.result import Design
 from ccrc_lib.spectrum.events import require_countable
 
 _PLOTTED_DB = np.array([-0.5, 0, 0.5, 1])  # About the operating point.
-_CROSSINGS_DB = (-10, 40)
-_SAME_DB = 0.005
+_CROSSINGS_DB = (-10, 40)  # Where a bound is sought to meet the target.
+_SAME_DB = 0.005  # A smaller gain would read as 0.00 dB.
 
 _design = lru_cache(maxsize=256)(design_crc)
 
@@ -51,14 +51,17 @@ class Contest:
 
     @property
     def design(self) -> Any:
+        """The winner's `Design`, or None until the search has ended."""
         return self.comparison.design
 
     @property
     def best(self) -> Side:
+        """The winner, or the reference until there is one."""
         return self.comparison.winner or self.reference
 
     @property
     def reference(self) -> Side:
+        """The CRC that the winner is compared with."""
         return self.comparison.rival
 
     @property
@@ -120,6 +123,7 @@ class Contest:
         return None
 
     def with_gains(self) -> "Contest":
+        """With `gain_db` and `matching_degree` in words, as `gains`."""
         name = sentences.name_of(self.reference)
         goal = f"a rate of {self.settings.target:g}"
         if (gain := self.gain_db) is None:
@@ -144,7 +148,11 @@ class Contest:
 
 
 def hold_contest(settings: Settings, early: Callable[[Contest], None] | None = None) -> Contest:
-    """Search for the best CRC, and compare it. `early` gets each result that is not the last."""
+    """Search for the best CRC, and compare it. `early` gets each result that is not the last.
+
+    Raises:
+        InputError: If the code is catastrophic, or the search is over the budget.
+    """
     request = settings.request()
     with errors_beside("puncture" if settings.inner_code.puncture else "code"):
         require_countable(settings.inner_code)

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 
-import numpy as np
 import pandas as pd
 from matplotlib.ticker import LogLocator
 
@@ -51,7 +50,7 @@ def gains_figure(rates: Mapping[int, tuple[UndetectedRate, UndetectedRate]]) -> 
         by_the_bounds = existing.upper / designed.upper
         tables.append(table.assign(gain=gain, low=low, high=high, by_the_bounds=by_the_bounds))
     ax.axhline(1, color=GREY, linewidth=1)
-    ax.yaxis.set_major_formatter(lambda value, _: np.format_float_positional(value, trim="-"))
+    ax.yaxis.set_major_formatter("{x:g}")
     ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     ax.invert_xaxis()
     ax.legend(loc="upper left")

@@ -67,4 +67,5 @@ def drawn_path(code: ConvCode, message: ArrayLike) -> Array:
 def visited_states(code: ConvCode, branches: ArrayLike) -> list[int]:
     """The states along a path, from its start. The empty path rests at zero."""
     path = np.asarray(branches, int)
-    return [int(path[:1].sum() % code.machine.states), *code.machine.following[path].tolist()]
+    start = path[0] % code.machine.states if len(path) else 0
+    return [start, *code.machine.following[path]]

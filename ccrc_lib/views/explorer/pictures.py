@@ -79,6 +79,6 @@ def _decades(ax: Axes, low: float, high: float) -> None:
     ax.yaxis.set_major_formatter(_power_text)
 
 
-def _power_text(tick: float, _: int) -> str:
+def _power_text(tick: float, _: float) -> str:
     """A tick that lies below the axis is labelled too, and may have underflowed to zero."""
     return raised(f"10^{math.log10(tick or 1):.0f}")

@@ -130,17 +130,15 @@ def _measure_events(figure: Figure, ax: Axes, steps: Sequence[Step]) -> None:
     room = (bottom - top) * _MEASURES_INCHES / figure.get_figheight()
     ax.set_ylim(bottom + room)
     level = 1j * (bottom + room / 4)
-
-    def measure(start: int, end: int, text: str) -> None:
+    spans = event_spans(steps)
+    times = sorted(set(chain(*spans)))
+    for start, end in pairwise(times):
+        text = f"$g={end - start}$"
+        if (start, end) in spans:
+            i = spans.index((start, end)) + 1
+            distance = sum(step.weight for step in steps[start:end])
+            text = rf"$\ell_{i}={end - start}$, $d_{i}={distance}$"
         arrow(ax, start + level, end + level, arrowstyle="<->")
         write(ax, (start + end) / 2 + level + 0.35j * room, text, size="small")
-
-    spans = event_spans(steps)
-    for i, (start, end) in enumerate(spans, 1):
-        distance = sum(step.weight for step in steps[start:end])
-        measure(start, end, rf"$\ell_{i}={end - start}$, $d_{i}={distance}$")
-    for (_, start), (end, _) in pairwise(spans):
-        if end > start:
-            measure(start, end, f"$g={end - start}$")
-    for time in set(chain(*spans)):
+    for time in times:
         ax.axvline(time, color="0.5", lw=0.7, ls=":", zorder=0.8)

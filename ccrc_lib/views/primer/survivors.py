@@ -25,7 +25,7 @@ from ccrc_lib.views.plots import Plot
 from ccrc_lib.views.primer.coding import bit_text
 from ccrc_lib.views.style import BLUE, GREEN, SKY, VERMILION, new_figure
 
-_MOST_STAGES = 24
+_MOST_STAGES = 24  # More would leave no room for the metrics.
 
 
 @dataclass(frozen=True, eq=False)
