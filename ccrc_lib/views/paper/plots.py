@@ -105,7 +105,7 @@ def cycle_diagram(cycles: Sequence[Sequence[str]]) -> Figure:
                 write(ax, place, literal(label), size=9)
                 if before != place:
                     arrow(ax, before, place, patchB=node, color=colour, connectionstyle=_BENT)
-    figure: Figure = ax.figure  # type: ignore[assignment]
-    if len(cycles) > _MOST_RINGS:
-        figure.suptitle(f"{_MOST_RINGS} of the {len(cycles):,} cycles")
-    return figure
+        if len(cycles) > _MOST_RINGS:
+            top = 1j * (ax.dataLim.y1 + 0.3)
+            write(ax, top, f"{_MOST_RINGS} of the {len(cycles):,} cycles", "left", size="large")
+    return ax.figure  # type: ignore[return-value]
