@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,8 +27,12 @@ from ccrc_lib.spectrum.events import (
     resting_states,
 )
 
-_DEPTH_PAST_DFREE = 20
-_LONGEST_EVENT = 5000
+_DEPTH_PAST_DFREE = 20  # By default: the tail is then small wherever the bound is of use.
+_SEARCHED_DB = (-10, 50)  # Every target is met between these.
+_LARGEST_WEIGHT = 1e300  # What a float holds, with room for a sum.
+_LONGEST_EVENT = 5000  # In steps. A sum that has not settled by then is taken to diverge.
+_DIVERGED = 1e12  # So is one whose unfinished events have grown to this.
+_NEGLIGIBLE = 1e-18  # Unfinished events that are this part of the sum are lost in its rounding.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -71,8 +76,16 @@ def bit_error_bound(
     """Bound the bit error rate of an endless stream by the sum of B_d P(d), per message bit.
 
     B_d is `event_spectrum`'s bit weight, and P(d) the chance that a path at distance d beats the
-    sent one, on BPSK or QPSK. The termination is ignored, so Eb/N0 uses the code's nominal rate;
-    `snr_db` is Es/N0 of a QPSK symbol.
+    sent one, on BPSK or QPSK. The termination is ignored, so Eb/N0 uses the code's nominal rate.
+
+    Args:
+        ebn0_db, snr_db: Eb/N0, or Es/N0 of a QPSK symbol, in dB: a number or an array. Give one.
+        decisions: "soft" or "hard".
+        max_distance: The depth of the exact terms. By default 20 past the free distance.
+
+    Raises:
+        CatastrophicCodeError: If the code has no finite spectrum.
+        BudgetError: If the count to that depth would not fit.
 
     >>> f"{bit_error_bound('133,171', ebn0_db=4).upper:.1e}"
     '1.9e-05'
@@ -98,7 +111,8 @@ def coding_gain(
     >>> round(coding_gain("171,133"), 1), round(coding_gain("171,133", 1e-5), 1)
     (7.0, 5.4)
     """
-    code, decisions = as_code(code), one_of(decisions, "decisions", DECISIONS)
+    code = as_code(code)
+    decisions = one_of(decisions, "decisions", DECISIONS)
     if target is None:
         require_finite(code)
         dfree = free_distance(code)
@@ -114,7 +128,11 @@ def required_ebn0_db(
     decisions: str = "soft",
     budget: Budget | float | None = None,
 ) -> float:
-    """The Eb/N0 at which `bit_error_bound` falls to `target`: enough, and a little more."""
+    """The Eb/N0 in dB at which `bit_error_bound` falls to `target`: enough, and a little more.
+
+    Raises:
+        InputError: If `target` is not a bit error rate from 1e-100 to below 0.5.
+    """
     rate = positive_number(target, "target")
     if not 1e-100 <= rate < 0.5:
         raise InputError(f"target is a bit error rate from 1e-100 to below 0.5, not {rate:g}")
@@ -122,17 +140,17 @@ def required_ebn0_db(
     spectrum = _spectrum(as_code(code), None, budget)
 
     return rate_crossing(
-        lambda db: _evaluate(spectrum, np.array(db), decisions).upper, rate, -10, 50
+        lambda db: _evaluate(spectrum, np.array(db), decisions).upper, rate, *_SEARCHED_DB
     )
 
 
-def uncoded_bit_error_rate(ebn0_db: ArrayLike) -> Floats:
+def uncoded_bit_error_rate(ebn0_db: ArrayLike) -> Any:
     """Q(sqrt(2 Eb/N0)), exact for BPSK and Gray QPSK.
 
     >>> f"{uncoded_bit_error_rate(2):.2e}"
     '3.75e-02'
     """
-    return np.asarray(pairwise_error(2, ebn0_db))[()]
+    return pairwise_error(2, ebn0_db)
 
 
 def _spectrum(code: ConvCode, depth: int | None, budget: Budget | float | None) -> EventSpectrum:
@@ -142,19 +160,22 @@ def _spectrum(code: ConvCode, depth: int | None, budget: Budget | float | None) 
 
 def _evaluate(spectrum: EventSpectrum, ebn0_db: Floats, decisions: str) -> BitErrorBound:
     """Past the depth, P(d) <= scale * w^d, and the sum of B_d w^d is a walk on the trellis."""
-    code, depth = spectrum.code, spectrum.max_distance
-    decisions = one_of(decisions, "decisions", DECISIONS)
-    if max(spectrum.bit_weights.values(), default=0) > 1e300:
+    code = spectrum.code
+    depth = spectrum.max_distance
+    if max(spectrum.bit_weights.values(), default=0) > _LARGEST_WEIGHT:
         raise InputError(f"the bit weights up to {depth} overflow a float: lower max_distance")
-    distances = np.array(list(spectrum.bit_weights), int)
-    per_bit = np.array(list(spectrum.bit_weights.values()), float) / code.serial.period
+    distances = np.fromiter(spectrum.bit_weights, int)
+    per_bit = np.fromiter(spectrum.bit_weights.values(), float) / code.serial.period
     channel = as_channel(ebn0_db + 10 * math.log10(2 * code.rate), decisions=decisions)
-    w, counted_as = np.exp(channel.log_w), distances
-    scale = np.exp(np.minimum(channel.log_scale(depth + 1), 0))
-    if decisions == "hard":
+    w = np.exp(channel.log_w)
+    counted_as = distances
+    scale = np.exp(channel.log_scale(depth + 1))
+    if channel.decisions == "hard":
         # A coin settles a tie, which makes 2j bits as safe as 2j - 1 and halves the bound W^d.
-        counted_as, scale = (distances - 1) | 1, np.array(0.5)
-    machine, totals = code.machine, np.empty(len(w))
+        counted_as = (distances - 1) | 1
+        scale[:] = 0.5
+    machine = code.machine
+    totals = np.empty(len(w))
     tables = machine.following, np.bitwise_count(machine.inputs), resting_states(code)
     with progress("Bit error bound", len(w)) as advance:
         for index, value in enumerate(w):
@@ -164,7 +185,7 @@ def _evaluate(spectrum: EventSpectrum, ebn0_db: Floats, decisions: str) -> BitEr
     # This difference loses only rounding errors of the head, which `counted` dwarfs.
     remainder = scale * np.maximum(totals - per_bit @ w ** distances[:, None], 0)
     parts = (part.reshape(ebn0_db.shape)[()] for part in (counted, remainder))
-    return BitErrorBound(code, decisions, ebn0_db, depth, *parts)
+    return BitErrorBound(code, channel.decisions, ebn0_db, depth, *parts)
 
 
 @kernel
@@ -172,14 +193,18 @@ def _bit_weight_sum(gains: Floats, following: Array, ones: Array, resting: Array
     """Over all events and start phases: the message bits set times the product of the gains."""
     period, states = resting.shape
     # By phase and state, over the unfinished events: the product, and that times the bits set.
-    sums, total = np.zeros((2, period, states)), 0.0
+    sums = np.zeros((2, period, states))
     sums[0, :, 0] = 1
+    total = 0.0
     for _ in range(_LONGEST_EVENT):
-        paths, bits, sums = sums[0], sums[1], np.zeros_like(sums)
+        paths, bits = sums
+        sums = np.zeros_like(sums)
         for phase in range(period):
             later = (phase + 1) % period
             for branch in range(1, len(following)):
-                state, after, gain = branch & states - 1, following[branch], gains[phase, branch]
+                state = branch & states - 1
+                after = following[branch]
+                gain = gains[phase, branch]
                 weighted = gain * (bits[phase, state] + ones[branch] * paths[phase, state])
                 if resting[later, after]:
                     total += weighted
@@ -187,9 +212,9 @@ def _bit_weight_sum(gains: Floats, following: Array, ones: Array, resting: Array
                     sums[0, later, after] += gain * paths[phase, state]
                     sums[1, later, after] += weighted
         unfinished = sums[1].sum()
-        if unfinished <= 1e-18 * total:
-            return float(total)
-        if unfinished > 1e12:
+        if unfinished <= _NEGLIGIBLE * total:
+            return total
+        if unfinished > _DIVERGED:
             break
     return math.inf
 

@@ -23,7 +23,7 @@ from ccrc_lib.bounds.inner_tail import (
     log_heavy_sum,
     origins,
 )
-from ccrc_lib.bounds.signed_sum import SignedSum, least_cost, sliding_sum, subset_syndromes
+from ccrc_lib.bounds.signed_sum import SignedSum, least_seconds, sliding_sum, subset_syndromes
 from ccrc_lib.model.link import Link
 from ccrc_lib.runtime.arrays import Floats
 from ccrc_lib.runtime.budget import Budget, Cost
@@ -40,11 +40,6 @@ class Enclosure(NamedTuple):
 
     low: float
     high: float
-
-    @property
-    def is_resolved(self) -> bool:
-        """Whether the middle is within a third of the sum."""
-        return self.high < 2 * self.low
 
 
 class _Method(NamedTuple):
@@ -93,10 +88,11 @@ def crc_tail(
             for log_scale, gains, log_heavy in ways if tries_both else ways[:1]:
                 if math.log(_UNDERFLOW) < log_scale + log_heavy < useless:
                     heavy = math.exp(log_heavy)
-                    found = passing_sum(link, terms, depth, gains, heavy, budget)
-                    if (log := log_scale + math.log(found.high + _UNDERFLOW)) <= logs[point]:
+                    low, high = passing_sum(link, terms, depth, gains, heavy, budget)
+                    if (log := log_scale + math.log(high + _UNDERFLOW)) <= logs[point]:
                         logs[point] = log
-                        passing[point] = sum(found) / 2 / heavy if found.is_resolved else np.nan
+                        # The middle counts only if it is within a third of the sum.
+                        passing[point] = (low + high) / 2 / heavy if high < 2 * low else np.nan
             advance(1)
     return logs, passing
 
@@ -151,7 +147,7 @@ def passing_sum(
 
 def tail_seconds(link: Link) -> float:
     """The estimated time of one sum with all the checks, at an SNR where a plain frame slides."""
-    return min(least_cost(link), enumerator_cost(link)).seconds
+    return min(least_seconds(link), enumerator_cost(link).seconds)
 
 
 def affordable_checks(link: Link, budget: Budget) -> int:
@@ -174,7 +170,7 @@ def _checks_within(link: Link, budget: Budget, word_seconds: float) -> int:
     """The size of a subset of the checks, if each of its words takes so long."""
     seconds = budget.part("slow gain").seconds
     checks = link.frame.checks if link.frame.checks <= 64 else 0
-    return min(checks, int(math.log2(max(1, seconds / word_seconds))))
+    return int(min(checks, math.log2(max(1, seconds / word_seconds))))
 
 
 def _from_messages(link: Link, depth: int, gains: PathGains) -> Enclosure:

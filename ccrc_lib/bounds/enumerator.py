@@ -17,12 +17,13 @@ from ccrc_lib.runtime.progress import progress
 from ccrc_lib.spectrum.listing import ones, packed
 
 _LOW_BITS = 12  # The low table stays in the cache.
-_ROWS_AT_ONCE = 1 << 12
+_ROWS_AT_ONCE = 1 << 12  # Of the high table: about 50 ms of work.
 _SECONDS_A_WORD = 6e-10
-_MOST_BITS = 40
+_MOST_BITS = 40  # Beyond this the high table alone takes tens of gigabytes.
 
 
 def enumerator_cost(link: Link) -> Cost:
+    """Of `weight_enumerator`, by the words that each message takes."""
     if link.k > _MOST_BITS:
         return Cost(math.inf, math.inf)
     words = 3 + (link.sent_bits + link.stages) // 64
@@ -59,6 +60,7 @@ def weight_enumerator(link: Link) -> Array:
 
 
 def _span(rows: Array) -> Array:
+    """The XOR of every subset of the rows."""
     sums = np.zeros((1, rows.shape[1]), np.uint64)
     for row in rows:
         sums = np.vstack([sums, sums ^ row])

@@ -20,6 +20,7 @@ from scipy.optimize import minimize_scalar
 from scipy.special import erfcx, expit, log_ndtr
 
 from ccrc_lib.bounds.crossing import zero_crossing
+from ccrc_lib.bounds.points import agree_in, shaped
 from ccrc_lib.model.snr import as_decibels
 from ccrc_lib.runtime.display import Displayed
 from ccrc_lib.runtime.errors import InputError, positive_number, whole_number
@@ -30,6 +31,9 @@ _MOST_BITS = 10**9
 _LARGEST_G = 1600.0
 _TILTS = (-0.95, 1e6)
 _SEARCHED_DB = (-30.0, 40.0)
+_FAR_BELOW = -1e12  # Stands for the log of zero, which a solver cannot take.
+_PEAK_NATS = 40  # The converse peaks at a tilt whose n I is less than this short of the rate.
+_TILTS_TRIED = 25  # Enough to bracket that peak.
 
 
 @dataclass(frozen=True)
@@ -49,16 +53,11 @@ class FiniteLengthBounds(Displayed):
     converse: Any
 
     def __eq__(self, other: object) -> bool:
-        return (
-            isinstance(other, FiniteLengthBounds)
-            and (self.n, self.k) == (other.n, other.k)
-            and np.array_equal(self.ebn0_db, other.ebn0_db)
-        )
+        return agree_in(self, other, "n", "k", "ebn0_db")
 
     def summary(self) -> dict[str, str]:
         rows = {"(n, k)": f"({self.n}, {self.k})", "method": "saddlepoint approximations"}
-        columns = (np.ravel(v) for v in (self.ebn0_db, self.rcu, self.converse))
-        for ebn0, rcu, converse in zip(*columns, strict=True):
+        for ebn0, rcu, converse in np.broadcast(self.ebn0_db, self.rcu, self.converse):
             rows[f"Eb/N0 = {ebn0:g} dB"] = f"RCU ≈ {rcu:.3g}, converse ≈ {converse:.3g}"
         return rows
 
@@ -76,30 +75,50 @@ def finite_length_bounds(n: int, k: int, *, ebn0_db: ArrayLike) -> FiniteLengthB
     Published tables of the meta-converse are lower (1.91e-05 below): they have (1 + r) V in place
     of V. They are valid but weaker, as a direct convolution gives 3.02e-05.
 
+    Args:
+        n, k: Whole numbers, with 1 ≤ k ≤ n ≤ 10^9.
+        ebn0_db: Eb/N0 in dB: one number, or an array of any shape.
+
+    Raises:
+        InputError: If an argument is out of range.
+
     >>> limits = finite_length_bounds(n=128, k=64, ebn0_db=3)
     >>> print(f"{limits.rcu:.2e} {limits.converse:.2e}")
     8.71e-05 3.06e-05
     """
-    (n, k), ebn0 = _as_size(n, k), as_decibels(ebn0_db, "ebn0_db")
+    n, k = _as_size(n, k)
+    ebn0 = as_decibels(ebn0_db, "ebn0_db")
     points = [_Point(n, k, value) for value in ebn0.flat]
-    logs = [[point.log_rcu() for point in points], [point.log_converse() for point in points]]
-    rcu, converse = np.exp(logs).reshape(2, *ebn0.shape)
-    values = [v if ebn0.ndim else float(v) for v in (ebn0, np.maximum(rcu, converse), converse)]
-    return FiniteLengthBounds(n, k, *values)
+    converse = np.exp([point.log_converse() for point in points])
+    rcu = np.maximum(converse, np.exp([point.log_rcu() for point in points]))
+    return FiniteLengthBounds(n, k, *(shaped(part, ebn0.shape) for part in (ebn0, rcu, converse)))
 
 
 def gap_to_limit(n: int, k: int, *, ebn0_db: float, error_rate: float) -> Gap:
     """How far from the limits an (n, k) code is, if it has `error_rate` at `ebn0_db`.
 
+    Raises:
+        InputError: If `ebn0_db` is an array, or `error_rate` is not between 0 and 1.
+
     >>> gap = gap_to_limit(128, 64, ebn0_db=3.85, error_rate=1e-6)
     >>> print(f"{gap.rcu:.2f} {gap.converse:.2f}")
     0.15 0.35
     """
-    (n, k), ebn0 = _as_size(n, k), as_decibels(ebn0_db, "ebn0_db")
+    n, k = _as_size(n, k)
+    ebn0 = as_decibels(ebn0_db, "ebn0_db")
     if ebn0.ndim:
         raise InputError(f"a gap is at one ebn0_db, not an array of {ebn0.size}: loop over them")
-    rcu = crossing_db(lambda db: _Point(n, k, db).log_rcu(), error_rate)
-    converse = crossing_db(lambda db: _Point(n, k, db).log_converse(), error_rate)
+    if (error_rate := positive_number(error_rate, "error_rate")) >= 1:
+        raise InputError(f"error_rate is a probability such as 1e-6, not {error_rate:g}")
+
+    def crossing_db(log_rate: Callable[[_Point], float]) -> float:
+        return zero_crossing(
+            lambda db: max(log_rate(_Point(n, k, db)) - math.log(error_rate), _FAR_BELOW),
+            *_SEARCHED_DB,
+        )
+
+    rcu = crossing_db(_Point.log_rcu)
+    converse = crossing_db(_Point.log_converse)
     return Gap(float(ebn0) - max(rcu, converse), float(ebn0) - converse)
 
 
@@ -119,25 +138,16 @@ def gap_text(n: int, k: int, *, ebn0_db: float, error_rate: float) -> str:
     return f"{rcu}, {gap.converse:.2f} dB from the converse, for ({n}, {k}) at {error_rate:.2g}"
 
 
-def crossing_db(log_rate: Callable[[float], float], error_rate: float) -> float:
-    """The dB at which a falling curve meets `error_rate`: ±inf if it stays above or below."""
-    if (error_rate := positive_number(error_rate, "error_rate")) >= 1:
-        raise InputError(f"error_rate is a probability such as 1e-6, not {error_rate:g}")
-
-    def excess(db: float) -> float:
-        return max(log_rate(db) - math.log(error_rate), -1e3)
-
-    return zero_crossing(excess, *_SEARCHED_DB)
-
-
 def _as_size(n: int, k: int) -> tuple[int, int]:
-    n, k = whole_number(n, "n", 1, _MOST_BITS), whole_number(k, "k", 1)
+    n = whole_number(n, "n", 1, _MOST_BITS)
+    k = whole_number(k, "k", 1)
     if k > n:
         raise InputError(f"n counts the sent bits and k the information bits, so k ≤ n = {n:,}")
     return n, k
 
 
 def _psi(x: float) -> float:
+    """Ψ(x) = sign(x) Q(|x|) exp(x^2 / 2)."""
     return float(erfcx(abs(x) / math.sqrt(2))) / (2 if x >= 0 else -2)
 
 
@@ -158,7 +168,9 @@ class _Point:
     """One size at one SNR."""
 
     def __init__(self, n: int, k: int, ebn0_db: float) -> None:
-        self.n, self.k, self.nats = n, k, k * _LN2
+        self.n = n
+        self.k = k
+        self.nats = k * _LN2
         self.g = min(2 * k / n * 10 ** (ebn0_db / 10), _LARGEST_G)
         # A large tilt moves the weight as far as L = -2g.
         z = np.arange(-12 - 2 * math.sqrt(self.g), 12, 0.02)
@@ -170,8 +182,10 @@ class _Point:
         i = _LN2 - np.logaddexp(0, -scaled)
         logs = self.log_weights - r * i
         weights = np.exp(logs - logs.max())
-        exponent, weights = -logs.max() - math.log(weights.sum()), weights / weights.sum()
-        mean, doubt = weights @ i, self.llr**2 * expit(scaled) * expit(-scaled)
+        exponent = -logs.max() - math.log(weights.sum())
+        weights /= weights.sum()
+        mean = weights @ i
+        doubt = self.llr**2 * expit(scaled) * expit(-scaled)
         spread = math.sqrt(self.n * weights @ (i - mean) ** 2)
         return _Tilted(self.n * exponent, self.n * mean, spread, self.n * weights @ doubt)
 
@@ -191,10 +205,12 @@ class _Point:
         """
         r = self.tilt_for(self.nats)
         spread = self.tilted(r).spread
-        bracket, size = _psi(r * spread) + _psi((1 - r) * spread), self._log_term(r)
+        bracket = _psi(r * spread) + _psi((1 - r) * spread)
+        size = self._log_term(r)
         if not 0 <= r <= 1:
             first = self._log_term(1) if r > 1 else 0
-            bracket, size = 1 + bracket * math.exp(min(size - first, 700)), first
+            bracket = 1 + bracket * math.exp(min(size - first, 700))
+            size = first
         # A random code repeats a word with this chance. The expansion loses it at high SNR.
         floor = math.log1p(-(0.5**self.k)) + (self.k - self.n) * _LN2
         return float(min(np.logaddexp(size + _log(bracket), floor), self._log_union(floor), 0))
@@ -227,12 +243,13 @@ class _Point:
             return size + _log(bracket) if r >= 0 else _log(1 + math.exp(min(size, 0)) * bracket)
 
         # The peak is a few nats short of the rate, and narrow in r for a long code.
-        low, high = self.tilt_for(self.nats), self.tilt_for(max(self.nats - 40, -1e-3 * self.nats))
-        tilts = np.expm1(np.linspace(math.log1p(low), math.log1p(high), 25))
-        best = int(np.argmax([log_bound(r) for r in tilts]))
-        around = tilts[max(best - 1, 0)], tilts[min(best + 1, len(tilts) - 1)]
+        low = self.tilt_for(self.nats)
+        high = self.tilt_for(max(self.nats - _PEAK_NATS, -1e-3 * self.nats))
+        tilts = np.expm1(np.linspace(math.log1p(low), math.log1p(high), _TILTS_TRIED))
+        best = np.argmax([log_bound(r) for r in tilts])
+        around = tilts.take([best - 1, best + 1], mode="clip")
         peak = minimize_scalar(
-            lambda share: -max(log_bound(np.interp(share, (0, 1), around)), -1e12),
+            lambda share: -max(log_bound(np.interp(share, (0, 1), around)), _FAR_BELOW),
             bounds=(0, 1),
             options={"xatol": 1e-3},
         )

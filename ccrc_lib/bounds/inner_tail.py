@@ -4,8 +4,9 @@ It treats every one of them as undetectable. The CRC's own tail keeps only those
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +22,8 @@ from ccrc_lib.runtime.progress import progress
 from ccrc_lib.spectrum.codewords import Shape
 from ccrc_lib.spectrum.parts import lightest_event
 
-_OPERATIONS_AT_ONCE = 1 << 26
+_FLOATS_A_SPAN = 1 << 22  # All the rows of a span take 32 MB.
+_LEAST_POWER = 1e-150  # Of W: it keeps a sum that is not empty from reading zero.
 UPWARD = 1 + 2.0**-40
 """More than the error of a power of W that does not underflow."""
 
@@ -88,6 +90,8 @@ class BucketPass(NamedTuple):
     """(weights, points): W^weight."""
     opening: float
     signs: Floats
+    edges: Array
+    """The stages that cut the frame into spans, each of which is quick and fits in memory."""
 
     @classmethod
     def over(
@@ -95,17 +99,15 @@ class BucketPass(NamedTuple):
     ) -> "BucketPass":
         """The pass with buckets up to `depth`, for one W or several."""
         heaviest = frame.weights.max(initial=0, where=frame.weights < FORBIDDEN)
-        # A floor under the powers keeps a sum that is not empty from reading zero.
-        powers = np.maximum(np.exp(np.outer(np.arange(heaviest + 1), log_w)), 1e-150)
-        inputs = frame.code.trellis.inputs
+        powers = np.maximum(np.exp(np.outer(np.arange(heaviest + 1), log_w)), _LEAST_POWER)
+        trellis = frame.code.trellis
         # Always one type: numba 0.60 confuses long tuples that differ in their first member's.
         weights = frame.weights.astype(np.int32)
-        return cls(weights, inputs, depth + 1, powers, math.exp(log_c), np.ones(frame.stages))
-
-    def start(self, origin: int) -> Floats:
-        rows = np.zeros((self.weights.shape[1] // 2, self.levels + self.powers.shape[1]))
-        rows[origin, 0] = 1
-        return rows
+        signs = np.ones(frame.stages)
+        size = trellis.states * (depth + np.size(log_w))
+        span = max(math.isqrt(frame.stages), _FLOATS_A_SPAN // size)
+        edges = np.r_[: frame.stages : span, frame.stages]
+        return cls(weights, trellis.inputs, depth + 1, powers, math.exp(log_c), signs, edges)
 
     def run(self, rows: Floats, start: int, stop: int, kept: int = 2) -> Floats:
         """The rows before stage t are at `(t - start) % kept`."""
@@ -114,18 +116,22 @@ class BucketPass(NamedTuple):
         _advance(history, self, start, stop)
         return history
 
+    def checkpoints(self, origin: int) -> Iterator[Floats]:
+        """The rows at each of `edges`, for the paths from state `origin`."""
+        rows = np.zeros((len(self.inputs) // 2, self.levels + self.powers.shape[1]))
+        rows[origin, 0] = 1
+        yield rows
+        for start, stop in pairwise(self.edges):
+            rows = self.run(rows, start, stop)[(stop - start) % 2]
+            yield rows
+
     def totals(self, origins: range) -> Floats:
         """For each start state, the row of the paths that end there, the zero path included."""
         totals = []
-        stages = len(self.signs)
-        with progress("Summing over the trellis", stages * len(origins)) as advance:
+        with progress("Summing over the trellis", len(self.edges) * len(origins)) as advance:
             for origin in origins:
-                rows = self.start(origin)
-                at_once = 1 + _OPERATIONS_AT_ONCE // (2 * rows.size)
-                for start in range(0, stages, at_once):
-                    stop = min(start + at_once, stages)
-                    rows = self.run(rows, start, stop)[(stop - start) % 2]
-                    advance(stop - start)
+                for rows in self.checkpoints(origin):  # noqa: B007
+                    advance(1)
                 totals.append(rows[origin])
         return np.array(totals)
 
@@ -136,6 +142,7 @@ def origins(frame: Frame) -> range:
 
 
 def inner_cost(link: Link, depth: int, points: int) -> Cost:
+    """Of `inner_spectrum`: an addition for each bucket of each state at each stage."""
     size = link.code.trellis.states * (_levels(link, depth) + points)
     return Cost(1e-9 * size * link.stages * len(origins(link.frame)), 24e-6 * size)
 
@@ -175,7 +182,7 @@ def _levels(link: Link, depth: int) -> int:
 
 @kernel
 def _advance(history: Floats, walk: BucketPass, start: int, stop: int) -> None:
-    weights, inputs, levels, powers, opening, signs = walk
+    weights, inputs, levels, powers, opening, signs, _ = walk
     kept, states, _ = history.shape
     # Unsigned indices spare the test for a negative one, so that the loops fill vectors.
     buckets = np.uint64(levels)

@@ -43,6 +43,7 @@ _SECONDS_A_PAIR = 1e-8
 _SECONDS_FOR_ALL_CORES = 15  # Above all that the default budget admits.
 _LONG_FRAME = 25  # In memories: about where E becomes small at a real link's SNR.
 _ROUNDOFF = 2.0**-53
+_OVERFLOW = 1e290  # Parts below this cannot overflow their sum.
 _SLACK = 1.01  # For the rounding of the error bounds themselves.
 
 
@@ -78,7 +79,8 @@ class SignedSum:
     @property
     def expected_excess(self) -> float:
         """Over the true sum: the error if Z(t1, t2) is near 1, and what other checks catch."""
-        error = float(self._errors(np.zeros(1))[0])
+        with np.errstate(all="ignore"):
+            error = float(self._errors(np.array(0.0)))
         if self.checks < self.link.frame.checks:
             return error + self._unsigned[0] * 0.5**self.checks
         return error
@@ -89,13 +91,13 @@ class SignedSum:
         words = 2**self.checks
         parts = []
         with progress("Summing over the dual words", words) as advance:
-            for total, error, count in map_in_order(self._sum_of_runs, self._tasks(), workers):
-                parts.append((total, error))
+            for *part, count in map_in_order(self._sum_of_runs, self._tasks(), workers):
+                parts.append(part)
                 advance(count)
-        if not np.abs(parts).max() < 1e290:
+        if not np.abs(parts).max() < _OVERFLOW:
             return 0.0, math.inf
-        total, error = (math.fsum(column) / words for column in zip(*parts, strict=True))
-        return total, error
+        totals, errors = np.transpose(parts)
+        return math.fsum(totals) / words, math.fsum(errors) / words
 
     @property
     def _stages(self) -> int:
@@ -166,15 +168,14 @@ class SignedSum:
         roundings = 6 * self._stages + 3 * states + self.windows + 100
         relative = _SLACK * roundings * _ROUNDOFF
         divisor = np.maximum(abs(1 + reference) - relative * unsigned, 0)
-        with np.errstate(all="ignore"):
-            rounding = relative * (products + unsigned) * (1 + unsigned / divisor)
-            errors = (self.overlap_error + rounding) / divisor
+        rounding = relative * (products + unsigned) * (1 + unsigned / divisor)
+        errors = (self.overlap_error + rounding) / divisor
         return np.where(errors >= 0, errors, np.inf)
 
     @cached_property
     def _unsigned(self) -> tuple[float, float]:
-        with np.errstate(all="ignore"):
-            products, reference = self._products(_NO_SIGNS)
+        """The greatest of each of `_products` for the word without a minus."""
+        products, reference = self._products(_NO_SIGNS)
         return products.max(), reference.max()
 
     @cached_property
@@ -204,13 +205,13 @@ def sliding_sum(plain: SignedSum, path_gains: PathGains, allowed: Budget) -> Sig
     return replace(plain, windows=windows, trimmed=min(trimmed, windows - 1), overlap_error=error)
 
 
-def least_cost(link: Link) -> Cost:
-    """For all the checks, at an SNR where a frame of some length slides."""
+def least_seconds(link: Link) -> float:
+    """The estimated time for all the checks, at an SNR where a frame of some length slides."""
     frame = link.frame
     if frame.checks > 64:
-        return Cost(math.inf, math.inf)
+        return math.inf
     windows = _most_windows(link) if is_long(frame) else 1
-    return SignedSum(link, frame.weights, frame.checks, windows).cost
+    return SignedSum(link, frame.weights, frame.checks, windows).cost.seconds
 
 
 def is_long(frame: Frame) -> bool:
@@ -223,13 +224,11 @@ def subset_syndromes(link: Link, frame: Frame, checks: int) -> Array:
 
     A subset is made of random sums of checks, since any single one is blind to most parity bits.
     """
-    if not checks:
-        return np.zeros(frame.stages, np.int64)
     syndromes = frame.syndromes([_polynomial(link) >> 1])[0]
     if checks < frame.checks:
         sums = np.random.default_rng(0).integers(1 << 64, size=checks, dtype=np.uint64)
-        odd = np.bitwise_count(syndromes[:, None] & sums) & np.uint64(1)
-        syndromes = (odd << np.arange(checks, dtype=np.uint64)).sum(axis=1)
+        odd = np.bitwise_count(syndromes[:, None] & sums) & 1
+        syndromes = odd @ 2 ** np.arange(checks)
     return np.asarray(syndromes, np.int64)
 
 
@@ -290,7 +289,7 @@ def _choose_overlap(frame: Frame, path_gains: PathGains) -> tuple[int, float]:
         into, onward = _unsigned_vectors(frame, gains, reach)
         rounding = frame.n * _ROUNDOFF * max(into[0] - 1, _ROUNDOFF)
         # One path of a pair starts where the overlap does, and so at state zero.
-        apart = np.outer(into, np.arange(len(into)) == 0)
+        apart = np.outer(into, np.eye(1, len(into)))
         if frame.code.termination == "tail-biting":
             # A window's path starts anywhere: lead it in from state zero and out, and divide.
             detour = (into * onward).min()
@@ -311,18 +310,15 @@ def _choose_overlap(frame: Frame, path_gains: PathGains) -> tuple[int, float]:
     return trimmed, float(error)
 
 
-def _unsigned_vectors(frame: Frame, gains: Floats, stages: int) -> list[Floats]:
-    """For each state, the sum over the paths of so many stages from state zero, and to it."""
-    states = np.arange(frame.code.trellis.states)
+def _unsigned_vectors(frame: Frame, gains: Floats, stages: int) -> Floats:
+    """(2, states): the sums over the paths of so many stages from state zero, and to it."""
+    states = frame.code.trellis.states
     syndromes = np.zeros(stages, np.int64)
-    vectors = []
-    for trellis, rows in zip(
-        _both_ways(frame, gains), (states, _bit_reversal(len(states))), strict=True
-    ):
-        sums = np.zeros((1, 1, len(states), _LANES))
-        _add_passes(sums, rows, np.ones(len(states)), trellis, syndromes, _NO_SIGNS, 0)
-        vectors.append(sums[0, 0, :, 0] + (states == 0))
-    return vectors
+    orders = np.arange(states), _bit_reversal(states)
+    sums = np.zeros((2, 1, 1, states, _LANES))
+    for some, rows, trellis in zip(sums, orders, _both_ways(frame, gains), strict=True):
+        _add_passes(some, rows, np.ones(states), trellis, syndromes, _NO_SIGNS, 0)
+    return sums[:, 0, 0, :, 0] + np.eye(1, states)
 
 
 @kernel
@@ -351,6 +347,11 @@ def _multiply_add(builder: Value, target: Memory, *terms: Any) -> None:
 
 
 @kernel
+def _vectors(count: int) -> Floats:
+    return aligned(count * _LANES, np.float64).reshape(count, _LANES)
+
+
+@kernel
 def _add_passes(
     sums: Floats,
     rows: Array,
@@ -369,19 +370,16 @@ def _add_passes(
     gains, kinds = trellis
     period, branches = kinds.shape
     states = branches // 2
-    windows = sums.shape[1]
-    before = aligned(states * _LANES, np.float64).reshape(-1, _LANES)
-    after = aligned(states * _LANES, np.float64).reshape(-1, _LANES)
-    table = aligned(2 * len(gains) * _LANES, np.float64).reshape(-1, _LANES)
-    for index, gain in enumerate(gains):
-        table[2 * index] = gain
+    before = _vectors(states)
+    after = _vectors(states)
+    table = _vectors(2 * len(gains))
+    table[::2] = gains[:, None]
     signs = np.empty(_LANES)
     for batch in range(len(words)):
         before[:] = 0
         before[origin] = origin > 0
-        phase = 0
-        window = 0
         for stage, syndrome in enumerate(syndromes):
+            kind = kinds[stage % period]
             for lane in range(_LANES):
                 signs[lane] = 1 - 2.0 * (ones(np.uint64(words[batch, lane] & syndrome)) & 1)
             for index, gain in enumerate(gains):
@@ -389,16 +387,16 @@ def _add_passes(
                     table[2 * index + 1, lane] = gain * signs[lane]
             for state in range(states):
                 low = 2 * state & states - 1
-                even = np.int64(kinds[phase, 2 * state])
-                odd = np.int64(kinds[phase, 2 * state + 1])
+                even = np.int64(kind[2 * state])
+                odd = np.int64(kind[2 * state + 1])
                 _multiply_add(after, state, table, even, before, low, table, odd, before, low + 1)
             if not origin:
                 for lane in range(_LANES):
-                    after[states // 2, lane] += table[kinds[phase, states], lane]
+                    after[states // 2, lane] += table[kind[states], lane]
             before, after = after, before
-            phase = phase + 1 if phase + 1 < period else 0
-            if stage + 1 + (windows - 1 - window) * period == len(syndromes):
+            # Counted from the end, so the last window is 0.
+            window, phase = divmod(stage + 1 - len(syndromes), period)
+            if not phase and window > -sums.shape[1]:
                 for state, factor in enumerate(factors):
                     for lane in range(_LANES):
-                        sums[batch, window, rows[state], lane] += factor * before[state, lane]
-                window += 1
+                        sums[batch, window - 1, rows[state], lane] += factor * before[state, lane]

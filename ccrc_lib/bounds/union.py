@@ -17,9 +17,10 @@ from scipy.special import logsumexp
 
 from ccrc_lib.bounds.crc_tail import crc_tail, expected_crc_tail
 from ccrc_lib.bounds.inner_tail import inner_cost, inner_spectrum
+from ccrc_lib.bounds.points import agree_in, shaped
 from ccrc_lib.model.channel import Channel
 from ccrc_lib.model.link import Link
-from ccrc_lib.model.snr import as_decibels, symbol_snr_db
+from ccrc_lib.model.snr import as_decibels, ebn0_offset_db
 from ccrc_lib.runtime.arrays import Floats
 from ccrc_lib.runtime.budget import Budget, Cost
 from ccrc_lib.runtime.display import Displayed
@@ -33,6 +34,7 @@ from ccrc_lib.spectrum.undetected import UndetectedSpectrum, spectrum_to
 KINDS = ("union", "product")
 TAILS = ("inner", "crc")
 _SMALL_TAIL = 0.05  # Of the counted part: the default depth stops there.
+_LARGEST_LOG = 709  # The sum of two such numbers still fits a float.
 _FAR_ABOVE = 30  # The paper's tail over the CRC's own, where counting on cannot close the gap.
 
 
@@ -62,17 +64,16 @@ class UndetectedBound(Displayed):
         return self.channel.modulation
 
     def __eq__(self, other: object) -> bool:
-        return (
-            isinstance(other, UndetectedBound)
-            and np.array_equal(self.snr_db, other.snr_db)
-            and (self.kind, self.remainder) == (other.kind, other.remainder)
-            and (self.channel, self.spectrum) == (other.channel, other.spectrum)
-        )
+        return agree_in(self, other, "snr_db", "kind", "remainder", "channel", "spectrum")
 
     def at(
         self, snr_db: ArrayLike, kind: str | None = None, tail: str | None = None
     ) -> "UndetectedBound":
-        """The same spectrum at other SNRs, under the other kind of bound or with the other tail."""
+        """The same spectrum at other SNRs, under the other kind of bound or with the other tail.
+
+        Nothing is counted again. `snr_db` is Es/N0 in dB, and `kind` and `tail` are as for
+        `undetected_bound`.
+        """
         snr = as_decibels(snr_db, "snr_db")
         kind = one_of(kind or self.kind, "kind", KINDS)
         tail = one_of(tail or self.remainder, "tail", TAILS)
@@ -88,11 +89,10 @@ class UndetectedBound(Displayed):
 
     def records(self, result: object, *names: str) -> list[dict[str, float]]:
         """For each point: its SNR in both units, and these attributes of `result` there."""
-        snr_db = np.array(self.channel.snr_db)
-        offset = symbol_snr_db(self.spectrum.link, None, 0, self.modulation)
-        columns = [snr_db, snr_db - offset, *(np.ravel(getattr(result, name)) for name in names)]
+        ebn0_db = self.snr_db - ebn0_offset_db(self.spectrum.link, self.modulation)
+        points = np.broadcast(self.snr_db, ebn0_db, *(getattr(result, name) for name in names))
         keys = "snr_db", "ebn0_db", *names
-        return [dict(zip(keys, row, strict=True)) for row in np.transpose(columns).tolist()]
+        return [dict(zip(keys, map(float, point), strict=True)) for point in points]
 
     def summary(self) -> dict[str, str]:
         rows = {"link": str(self.spectrum.link), "bound": f"{self.kind}, to {self.max_distance}"}
@@ -149,9 +149,10 @@ def evaluate(
         passing = np.full(len(channel), np.nan)
     counted = from_log(log_counted(terms, channel))
     rest = from_log(logs)
-    upper = np.minimum(1, np.minimum(counted, 1) + rest)
-    values = channel.snr_db, counted, rest, upper
-    bound = UndetectedBound(kind, *values, depth, channel, spectrum, tail, passing)
+    upper = np.minimum(1, counted + rest)
+    bound = UndetectedBound(
+        kind, channel.snr_db, counted, rest, upper, depth, channel, spectrum, tail, passing
+    )
     return bound.shaped((len(channel),) if len(channel) > 1 else ())
 
 
@@ -171,17 +172,12 @@ def log_counted(shapes: Mapping[Shape, int], channel: Channel) -> Floats:
 
 def from_log(logs: Floats) -> Floats:
     """exp, rounded into the normal floats, so that only an empty sum gives zero."""
-    values = np.maximum(np.exp(np.minimum(logs, 709)), np.finfo(float).tiny)
+    values = np.maximum(np.exp(np.minimum(logs, _LARGEST_LOG)), np.finfo(float).tiny)
     return np.where(np.isneginf(logs), 0.0, values)
 
 
-def shaped(values: ArrayLike, shape: tuple[int, ...]) -> Any:
-    """One value for each point, in the shape in which the SNR was given."""
-    array = np.reshape(values, shape)
-    return array if shape else float(array)
-
-
 def bound_terms(spectrum: UndetectedSpectrum, kind: str) -> Mapping[Shape, int]:
+    """The counted codewords by their events. To the union bound each is a single event."""
     return spectrum.shapes if kind == "product" else {(d,): n for d, n in spectrum.counts.items()}
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from ccrc_lib.bounds.union import UndetectedBound, bound_by, bound_terms, evalua
 from ccrc_lib.model.channel import Channel
 from ccrc_lib.model.link import Link, require_link
 from ccrc_lib.rates.operating_point import one_channel
-from ccrc_lib.runtime.arrays import Array, Bits, Floats
+from ccrc_lib.runtime.arrays import Bits
 from ccrc_lib.runtime.budget import Budget, as_budget
 from ccrc_lib.runtime.display import Displayed
 from ccrc_lib.runtime.errors import InputError, whole_number
@@ -18,6 +19,9 @@ from ccrc_lib.runtime.workers import worker_count
 from ccrc_lib.simulation.trials import Trials, frames_at_once, wins
 from ccrc_lib.spectrum.codewords import Codewords
 from ccrc_lib.spectrum.counter import METHODS_THAT_SEE_EVENTS, CodewordCounter
+from ccrc_lib.spectrum.undetected import UndetectedSpectrum
+
+_ROUNDING = 1e-10  # A batch that leaves less of the total than this is the last.
 
 
 @dataclass(frozen=True)
@@ -67,12 +71,22 @@ def estimate_undetected(
     It decodes `frames` frames, each under noise that favours one counted codeword. By default the
     depth is that of `undetected_bound(kind="product")`. At low SNR, use `undetected_rate`.
 
+    Args:
+        snr_db, ebn0_db, frame_error_rate: One point, as for `undetected_rate`.
+        seed: Of the trials. The result does not depend on `workers`.
+        modulation, decisions, fading: "qpsk" or "bpsk"; "soft" or "hard"; None or "rayleigh".
+
+    Raises:
+        InputError: If the point is an array, or two messages of the link are sent alike.
+        BudgetError: If the count to `max_distance` would not fit.
+
     >>> estimate = estimate_undetected(Link("133,171", "koopman:0x11", 1024), snr_db=8, frames=200)
     >>> print(f"{estimate.value:.0e}")
     1e-17
     """
-    point = snr_db, ebn0_db, frame_error_rate
-    channel = one_channel(require_link(link), *point, modulation, decisions, fading, budget)
+    channel = one_channel(
+        require_link(link), snr_db, ebn0_db, frame_error_rate, modulation, decisions, fading, budget
+    )
     frames = whole_number(frames, "frames", 1, 10**12)
     workers = worker_count(workers)
     rng = np.random.default_rng(whole_number(seed, "seed"))
@@ -85,71 +99,67 @@ def estimate_undetected(
         )
     if not spectrum.counts:
         return Estimate(bound.snr_db, 0.0, 0.0, bound.upper, 0, 0, bound)
-    log_total = float(log_counted(bound_terms(spectrum, "union"), channel)[0])
     batches = counter.codewords(spectrum.max_distance)
-    priced = ((b, log_odds(b, channel, b.distances[:, None])) for b in batches)
-    trials = codeword_trials(link, channel, priced, log_total, rng, False, workers)
+    trials = codeword_trials(spectrum, batches, channel, "union", rng, workers)
     value, low, high = trials.run(frames).interval
-    hits = trials.hits
-    return Estimate(bound.snr_db, value, low, min(1.0, high + bound.tail), hits, frames, bound)
+    high = min(1.0, high + bound.tail)
+    return Estimate(bound.snr_db, value, low, high, trials.hits, frames, bound)
 
 
 def codeword_trials(
-    link: Link,
+    spectrum: UndetectedSpectrum,
+    batches: Iterable[Codewords],
     channel: Channel,
-    priced: Iterable[tuple[Codewords, Floats]],
-    log_total: float,
+    kind: str,
     rng: np.random.Generator,
-    by_event: bool = True,
     workers: int = 1,
 ) -> Trials:
-    """Trials of whether the decoder outputs a codeword from `draw_errors`, given that it wins."""
+    """Trials of whether the decoder outputs a codeword from `draw_errors`, given that it wins.
+
+    For the "product" `kind`, each of its events wins by itself.
+    """
+    link = spectrum.link
+    log_total = float(log_counted(bound_terms(spectrum, kind), channel)[0])
 
     def count_hits(frames: int) -> int:
         hits = 0
+        drawn = draw_errors(batches, spectrum.max_distance, channel, kind, log_total, frames, rng)
         with progress("Measuring", frames) as advance:
-            for errors in draw_errors(link, priced, log_total, frames, rng):
-                hits += int(wins(link, channel, errors, rng, by_event, workers).sum())
-                advance(len(errors))
+            while some := [error[: link.n] for error in islice(drawn, frames_at_once(link))]:
+                won = wins(link, channel, np.array(some), rng, kind == "product", workers)
+                hits += int(won.sum())
+                advance(len(some))
         return hits
 
     return Trials(count_hits, log_total)
 
 
-def log_odds(batch: Codewords, channel: Channel, events: Array) -> Floats:
-    """For each pattern: its codewords, times P(d) for each of its `events`."""
-    pairwise = channel.log_pairwise(np.arange(events.max(initial=0) + 1))[:, 0]
-    with np.errstate(divide="ignore"):
-        ways = np.log(batch.ways.astype(float))
-    return np.asarray(ways + np.where(events >= 0, pairwise[events], 0).sum(axis=1))
-
-
 def draw_errors(
-    link: Link,
-    priced: Iterable[tuple[Codewords, Floats]],
+    batches: Iterable[Codewords],
+    depth: int,
+    channel: Channel,
+    kind: str,
     log_total: float,
     frames: int,
     rng: np.random.Generator,
 ) -> Iterator[Bits]:
-    """Batches (..., n) of undetectable errors, drawn by their `log_odds`, whose total is known.
+    """So many codewords up to `depth`, each as likely as its term in a bound whose sum is known.
 
     The codewords stream past once. Each batch takes its binomial part of the draws that remain.
     """
+    # The last entry prices the -1 that pads a row of events.
+    pairwise = np.append(channel.log_pairwise(np.arange(depth + 1)), 0)
     unseen = 1.0
-    errors = []
-    at_once = frames_at_once(link)
-    for batch, logs in priced:
-        seen = float(np.exp(logs - log_total).sum())
+    for batch in batches:
+        distances = batch.distances
+        events = batch.events if kind == "product" else distances[:, None]
+        logs = np.where(distances <= depth, pairwise[events.clip(max=depth)].sum(axis=1), -np.inf)
+        odds = batch.ways.astype(float) * np.exp(logs - log_total)
+        seen = odds.sum()
         if not frames or not seen:
             continue
-        draws = frames if seen > unseen - 1e-10 else int(rng.binomial(frames, seen / unseen))
+        draws = frames if seen > unseen - _ROUNDING else rng.binomial(frames, seen / unseen)
         frames -= draws
         unseen -= seen
-        odds = np.exp(logs - logs.max()).cumsum()
-        for row in odds.searchsorted(odds[-1] * rng.random(draws), "right"):
-            errors.append(batch.draw(row, rng)[: link.n])
-            if len(errors) == at_once:
-                yield np.array(errors)
-                errors = []
-    if errors:
-        yield np.array(errors)
+        for row in rng.choice(len(odds), draws, p=odds / seen):
+            yield batch.draw(row, rng)

@@ -11,11 +11,10 @@ import math
 from functools import cached_property
 
 import numpy as np
-from scipy.special import logsumexp
 
 from ccrc_lib.bounds.union import from_log, log_counted
 from ccrc_lib.model.channel import Channel
-from ccrc_lib.rates.conditional import codeword_trials, log_odds
+from ccrc_lib.rates.conditional import codeword_trials
 from ccrc_lib.rates.heavy import HeavyErrors
 from ccrc_lib.rates.passing import passing_fraction
 from ccrc_lib.runtime.budget import Budget
@@ -27,6 +26,7 @@ from ccrc_lib.spectrum.undetected import UndetectedSpectrum
 
 _SPREAD = 0.1  # The half-width that each measurement aims at, as a part of the rate.
 _HITS = 400  # What that half-width takes.
+_FEW_HITS = 4  # Among the fewest frames: at a lower rate, measuring would take too long.
 _FIT_FRAMES = 1500  # Enough that the sample's noise is well inside the model's error.
 _NEGLIGIBLE = 0.03  # A proven tail below this part of the rate only widens the interval.
 _DRAW_SECONDS = {"exclusion": 1e-4, "listing": 2e-6}
@@ -42,18 +42,19 @@ class RateEstimator:
         self.spectrum = spectrum
         self.link = spectrum.link
         self.seed = whole_number(seed, "seed")
+        self.frame_seconds = trial_cost(self.link).seconds
 
     def at(self, channel: Channel, budget: Budget, tail: float = math.inf) -> Interval:
         """The rate at the channel's only point, given a proven `tail` beyond the counted depth."""
         rng = np.random.default_rng(self.seed)
-        trial_seconds = trial_cost(self.link).seconds + _DRAW_SECONDS[self.spectrum.method]
+        trial_seconds = self.frame_seconds + _DRAW_SECONDS[self.spectrum.method]
         summing = budget if tail < 1 else budget.part("trimming")
         depth = self.spectrum.max_distance
         light = self._light_trials(channel, depth, rng)
         frames = budget.for_refinement().seconds / trial_seconds
         guess = Interval(0, 0, 0)
         # Where a few trials do not hit, most counted codewords lose to others that win too.
-        if self.spectrum.counts and light.run(FEWEST_FRAMES).hits < 4:
+        if self.spectrum.counts and light.run(FEWEST_FRAMES).hits < _FEW_HITS:
             lightest = min(self.spectrum.counts)
             sample = HeavyErrors(self.link, channel, max(0, lightest - 1), rng)
             guess = self._by_model(
@@ -73,8 +74,7 @@ class RateEstimator:
 
     @cached_property
     def _batches(self) -> list[Codewords]:
-        batches = self.counter.codewords(self.spectrum.max_distance)
-        return [batch for batch in batches if len(batch.ways)]
+        return list(self.counter.codewords(self.spectrum.max_distance))
 
     def _deepest(self, channel: Channel, limit: float) -> int:
         """The greatest counted depth up to which the product bound is within `limit`."""
@@ -85,19 +85,15 @@ class RateEstimator:
         return self.spectrum.max_distance
 
     def _light_trials(self, channel: Channel, depth: int, rng: np.random.Generator) -> Trials:
-        priced = [
-            (b, np.where(b.distances <= depth, log_odds(b, channel, b.events), -np.inf))
-            for b in self._batches
-        ]
-        log_total = float(logsumexp([-np.inf, *(logsumexp(logs) for _, logs in priced)]))
-        return codeword_trials(self.link, channel, priced, log_total, rng)
+        spectrum = self.spectrum.up_to(depth)
+        return codeword_trials(spectrum, self._batches, channel, "product", rng)
 
     def _measured_or(
         self, modelled: Interval, sample: HeavyErrors, budget: Budget, counted: float
     ) -> Interval:
         """A count of the heavy errors that pass, if that beats the model in the time allowed."""
         whole = modelled.plus(Interval(counted, counted, counted))
-        frames = _frames_worth(whole, budget, trial_cost(self.link).seconds)
+        frames = _frames_worth(whole, budget, self.frame_seconds)
         direct = Trials(sample.count_passing, sample.log_total)
         # A count of h hits is good to about 2 sqrt(h) either way.
         a_hit = math.exp(sample.log_total) / frames if frames else math.inf
@@ -113,7 +109,7 @@ class RateEstimator:
     ) -> Interval:
         """The rate of heavy errors that pass, with one budget for trials and one for a sum."""
         trials = Trials(sample.gather, sample.log_total)
-        frames = budget.part("slow gain").seconds / trial_cost(self.link).seconds
+        frames = budget.part("slow gain").seconds / self.frame_seconds
         trials.run(min(_FIT_FRAMES, math.ceil(frames)))
         # Finer detail would be lost beside the counted part, even if 4 in 2^m pass.
         chance = trials.until(frames, _SPREAD, _SPREAD * counted * 2.0**self.link.m / 4)

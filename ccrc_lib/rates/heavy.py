@@ -4,9 +4,9 @@ Where they are common they are simulated plainly. Elsewhere codewords are drawn 
 pass that bounds them, and put to trial.
 """
 
-import math
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +20,7 @@ from ccrc_lib.runtime.arrays import Array, Bits, Floats
 from ccrc_lib.runtime.jit import kernel
 from ccrc_lib.simulation.trials import decoding_errors, frames_at_once, wins
 
-_FLOATS_KEPT = 1 << 22  # Of a pass's rows, to walk back through: 32 MB.
+_BATCHES_A_DRAW = 32  # Of trials: a draw repeats the pass, which so many frames make negligible.
 
 
 class HeavyError(NamedTuple):
@@ -45,12 +45,12 @@ class HeavyErrors:
         (lightest, *_), _ = lightest_codewords(link)
         self.gains = PathGains(float(channel.log_w[0]), float(channel.log_scale(lightest)[0]))
         self.walk = BucketPass.over(link.frame, max(0, depth), *self.gains)
+        self.log_total = 0.0
         # No noise favours an event that sends nothing, and trials pay only if their total is under
         # 1. Under tail-biting the paths from state zero, which are quick to sum, may show that.
-        self.is_plain = not (
-            lightest and self._log_sums(range(1))[0] < 0 and logsumexp(self.log_by_origin) < 0
-        )
-        self.log_total = 0.0 if self.is_plain else float(logsumexp(self.log_by_origin))
+        if lightest and self._log_sums(range(1))[0] < 0:
+            self.log_total = min(0, float(logsumexp(self.log_by_origin)))
+        self.is_plain = self.log_total == 0
 
     @cached_property
     def log_by_origin(self) -> Floats:
@@ -83,18 +83,21 @@ class HeavyErrors:
     def _decoded(self, frames: int) -> Iterator[Bits]:
         """Batches of the harmful errors that the decoder made."""
         link = self.link
-        harmful = link.frame.harmful[: link.n].view(np.uint8) if self.depth >= 0 else 1
         at_once = frames_at_once(link)
-        for size in _sizes(frames, at_once if self.is_plain else 32 * at_once):
+        step = at_once if self.is_plain else _BATCHES_A_DRAW * at_once
+        for done in range(0, frames, step):
+            size = min(step, frames - done)
             if self.is_plain:
-                errors = decoding_errors(link, self.channel, size, self.rng)
-                yield errors[(errors & harmful).any(axis=1)]
+                yield self._harmful(decoding_errors(link, self.channel, size, self.rng))
                 continue
-            drawn = self._draw(size)
-            drawn = drawn[(drawn & harmful).any(axis=1)]
+            drawn = self._harmful(self._draw(size))
             for first in range(0, len(drawn), at_once):
                 errors = drawn[first : first + at_once]
                 yield errors[wins(link, self.channel, errors, self.rng)]
+
+    def _harmful(self, errors: Bits) -> Bits:
+        covered = self.link.frame.harmful[: self.link.n].view(np.uint8) if self.depth >= 0 else 1
+        return errors[(errors & covered).any(axis=1)]
 
     def _heavy_among(self, errors: Bits) -> list[HeavyError]:
         frame = self.link.frame
@@ -114,29 +117,20 @@ class HeavyErrors:
         walk = self.walk
         ratios = self.channel.log_pairwise(np.arange(link.sent_bits + 1))[:, 0]
         ratios -= np.arange(len(ratios)) * self.channel.log_w[0]
-        span = max(math.isqrt(link.stages), _FLOATS_KEPT // walk.start(0).size)
         drawn = []
-        starts = range(0, link.stages, span)
         for origin, size in enumerate(rng.multinomial(frames, softmax(self.log_by_origin))):
             if not size:
                 continue
-            # Only every span's first rows are kept, so that a long frame fits in memory.
-            firsts = [walk.start(origin)]
-            for start in starts[:-1]:
-                firsts.append(walk.run(firsts[-1], start, start + span)[span % 2])
             places = np.tile([origin, walk.levels], (size, 1))
             branches = np.empty((size, link.stages), np.int32)
-            for start, rows in zip(starts[::-1], firsts[::-1], strict=True):
-                stages = min(span, link.stages - start)
-                history = walk.run(rows, start, start + stages, stages + 1)
+            # Only every span's first rows are kept, so that a long frame fits in memory.
+            spans = list(zip(pairwise(walk.edges), walk.checkpoints(origin), strict=False))
+            for (start, stop), rows in reversed(spans):
+                history = walk.run(rows, start, stop, stop - start + 1)
                 _walk_back(history, walk, start, places, branches, rng)
             kept = np.log(rng.random(size)) < _log_odds(branches, walk, ratios)
             drawn.append(link.code.trellis.inputs[branches[kept, : link.n]])
         return np.concatenate(drawn)
-
-
-def _sizes(total: int, at_once: int) -> Iterator[int]:
-    return (min(at_once, total - first) for first in range(0, total, at_once))
 
 
 @kernel
@@ -149,7 +143,7 @@ def _walk_back(
     rng: np.random.Generator,
 ) -> None:
     """Move each (state, bucket) of `places` back to stage `start`, by the terms of its sum."""
-    weights, _, levels, powers, opening, _ = walk
+    weights, _, levels, powers, opening, _, _ = walk
     states = history.shape[1]
     for stage in range(start + len(history) - 2, start - 1, -1):
         before = history[stage - start]

@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ccrc_lib.bounds.inner_tail import lightest_codewords
-from ccrc_lib.bounds.union import shaped
+from ccrc_lib.bounds.points import shaped
 from ccrc_lib.model.channel import Channel, as_channel
 from ccrc_lib.model.link import MAX_K, Link, require_link
 from ccrc_lib.model.snr import symbol_snr_db
+from ccrc_lib.notation.bits import as_array
 from ccrc_lib.rates.heavy import HeavyErrors
 from ccrc_lib.runtime.arrays import Floats
 from ccrc_lib.runtime.budget import Budget, as_budget
@@ -29,12 +30,11 @@ _SECONDS = 1.5  # For one measurement, whatever the budget, so that the SNR does
 _CLOSE = 0.15
 _NEAR = 0.5
 _CLEAR_CHANGE = 0.6
+_NEAR_ONE = 12  # With under one frame in so many right, it is their rate that has to be resolved.
+_STEEPER = 1.3  # Heavier codewords make the curve steeper than the lightest alone would.
+_FLATTEST = -0.3  # In a dB. A flatter slope would send a step far astray.
 _LONGEST_STEP_DB = 6
 _MOST_STEPS = 40
-
-
-class _OutOfReach(Exception):
-    """Holds the frame error rate that no SNR gives, and why."""
 
 
 def snr_for_frame_error_rate(
@@ -61,8 +61,9 @@ def snr_for_frame_error_rate(
     >>> round(snr_for_frame_error_rate(Link("133,171", "CRC-16/XMODEM", k=1024), 1e-2), 1)
     3.7
     """
-    options = modulation, decisions, fading, budget
-    channel, shape = operating_channel(require_link(link), None, None, rate, *options)
+    channel, shape = operating_channel(
+        require_link(link), None, None, rate, modulation, decisions, fading, budget
+    )
     return shaped(channel.snr_db, shape)
 
 
@@ -87,10 +88,7 @@ def operating_channel(
         return channel.at(snr), snr.shape
     rates = _as_rates(frame_error_rate)
     measured = _link_to_measure(link, channel, as_budget(budget))
-    try:
-        points = [_snr_db(measured, channel, rate) for rate in rates.ravel().tolist()]
-    except _OutOfReach as reason:
-        raise InputError(f"no SNR gives {link} a frame error rate of {reason}") from None
+    points = [_snr_db(link, measured, channel, rate) for rate in rates.flat]
     return channel.at(points), rates.shape
 
 
@@ -105,8 +103,9 @@ def one_channel(
     budget: Budget | float | None = None,
 ) -> Channel:
     """As `operating_channel`, for a call that works at a single point."""
-    point = snr_db, ebn0_db, frame_error_rate
-    channel, shape = operating_channel(link, *point, modulation, decisions, fading, budget)
+    channel, shape = operating_channel(
+        link, snr_db, ebn0_db, frame_error_rate, modulation, decisions, fading, budget
+    )
     if shape:
         raise InputError(f"this call takes one SNR, not an array of {len(channel)}: loop over them")
     return channel
@@ -140,12 +139,15 @@ def _measure(link: Link, channel: Channel, spread: float) -> Interval:
     return trials.until(_SECONDS / trial_cost(link).seconds, spread)
 
 
-@lru_cache(maxsize=256)
-def _snr_db(link: Link, channel: Channel, rate: float) -> float:
-    """Solve on log(-log(1 - rate)), the log of the events in a frame, which is nearly straight."""
-    distances, counts = lightest_codewords(link)
+def _snr_db(link: Link, measured: Link, channel: Channel, rate: float) -> float:
+    """Solve on log(-log(1 - rate)), the log of the events in a frame, which is nearly straight.
+
+    These are secant steps on noisy values, kept within the SNRs known to lie below and above.
+    """
+    refusal = f"no SNR gives {link} a frame error rate of {rate:g}"
+    distances, counts = lightest_codewords(measured)
     if not distances[0]:
-        raise _OutOfReach(f"{rate:g}, as two frames are sent alike. Give `snr_db`")
+        raise InputError(f"{refusal}, as two frames are sent alike. Give `snr_db`")
     # The lightest codewords give a first guess, and the slope until measurements give a better one.
     pairwise = channel.at(_SEARCHED_DB).log_pairwise(distances)
     guess = np.logaddexp.reduce(pairwise + np.log(counts)[:, None])
@@ -154,17 +156,16 @@ def _snr_db(link: Link, channel: Channel, rate: float) -> float:
     snr = float(np.interp(-wanted, -guess, _SEARCHED_DB))
     below, above = _SEARCHED_DB[[0, -1]]
     spread = _ROUGH_SPREAD
+    precision = min(1, _NEAR_ONE * (1 - rate))
     last_snr = last_miss = math.nan
     for _ in range(_MOST_STEPS):
-        # Near 1 it is the rate of right frames that has to be resolved.
-        value, low, high = _measure(link, channel.at(snr), spread * min(1, 12 * (1 - rate)))
+        value, low, high = _measure(measured, channel.at(snr), spread * precision)
         miss = _log_events(min(value or high / 2, (1 + low) / 2)) - wanted
         if low > rate:
             below = snr
         if high < rate:
             above = snr
-        # Heavier codewords make the curve steeper than the lightest alone would.
-        slope = min(1.3 * float(np.interp(snr, _SEARCHED_DB, slopes)), -0.3)
+        slope = min(_STEEPER * np.interp(snr, _SEARCHED_DB, slopes), _FLATTEST)
         if abs(miss - last_miss) > _CLEAR_CHANGE and (miss - last_miss) * (snr - last_snr) < 0:
             slope = (miss - last_miss) / (snr - last_snr)
         last_snr = snr
@@ -176,7 +177,7 @@ def _snr_db(link: Link, channel: Channel, rate: float) -> float:
             spread = _SPREAD
         if not below < snr < above:
             snr = (below + above) / 2
-    raise _OutOfReach(f"{rate:g}: even noise alone leaves more of its frames right")
+    raise InputError(f"{refusal}: even noise alone leaves more of its frames right")
 
 
 def _log_events(frame_error_rate: float) -> float:
@@ -184,10 +185,7 @@ def _log_events(frame_error_rate: float) -> float:
 
 
 def _as_rates(given: ArrayLike) -> Floats:
-    try:
-        rates = np.asarray(given)
-    except ValueError:
-        rates = np.empty(0)
+    rates = as_array(given, "`frame_error_rate`")
     low, high = _RATES
     if (
         rates.dtype.kind not in "iuf"

@@ -27,7 +27,7 @@ _MODEL_ERROR = 0.12
 _MODEL_ERROR_SLOPE = 0.1
 _PRECISION = 0.02  # Of a sum: far inside the model's error.
 _LARGEST_LOG = 600  # Of a sum that floats can hold, with room for its parts.
-_OVERFLOW = 1e300
+_OVERFLOW = 1e300  # Stands for a sum that floats cannot hold.
 _PRIOR_SPREADS = np.array([0.1, 1.0])  # Of log W and log c about the channel's, for a thin sample.
 _STEP = 1e-4  # Of finite differences: small beside one over the spread of any distance.
 _CONVERGED = 1e-3  # The squared miss of the sample's means, in its standard deviations.
@@ -38,6 +38,7 @@ _MANY_PATTERNS = 1e6  # Beyond this, luck plays no part.
 _RANDOM_CRCS = 2000  # Drawn for the limits of an interval.
 
 
+@np.errstate(all="ignore")
 def passing_fraction(spectrum: UndetectedSpectrum, sample: HeavyErrors, budget: Budget) -> Interval:
     """Of the errors that `sample` draws from. `budget` is for a sum over the dual words."""
     link = spectrum.link
@@ -50,8 +51,7 @@ def passing_fraction(spectrum: UndetectedSpectrum, sample: HeavyErrors, budget: 
     if log_total == -math.inf:
         return Interval(0, 0, 0)
     heavier = {shape: n for shape, n in spectrum.shapes.items() if sum(shape) > sample.depth}
-    with np.errstate(all="ignore"):
-        beyond, heavy = _by_chance(spectrum, sample, gains, starts)
+    beyond, heavy = _by_chance(spectrum, sample, gains, starts)
     if abs(log_total) < _LARGEST_LOG:
         total = math.exp(log_total)
         limits = passing_sum(
@@ -110,8 +110,7 @@ def _log_harmful_sums(
 ) -> Floats:
     """For each W, log of the sum of c^events W^distance over the harmful errors beyond `depth`."""
     sums = _harmful_codewords(frame, depth, log_w, log_c, starts)[depth + 1 :]
-    with np.errstate(divide="ignore"):
-        return np.where(sums < _OVERFLOW, np.log(sums) + (depth + 1) * log_w, _LARGEST_LOG)
+    return np.where(sums < _OVERFLOW, np.log(sums) + (depth + 1) * log_w, _LARGEST_LOG)
 
 
 def _harmful_codewords(
@@ -119,10 +118,9 @@ def _harmful_codewords(
 ) -> Floats:
     """The row of a `BucketPass` over the codewords that have a covered bit wrong."""
     walk = BucketPass.over(frame, depth, log_w, log_c)
-    with np.errstate(all="ignore"):
-        totals = walk.totals(starts).sum(axis=0)
-        if frame.covered:
-            totals -= walk._replace(weights=frame.harmless_weights).totals(starts).sum(axis=0)
+    totals = walk.totals(starts).sum(axis=0)
+    if frame.covered:
+        totals -= walk._replace(weights=frame.harmless_weights).totals(starts).sum(axis=0)
     return np.asarray(np.fmin(totals, _OVERFLOW).clip(0))
 
 

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ccrc_lib.bounds.crc_tail import affordable_checks, tail_seconds
-from ccrc_lib.bounds.union import KINDS, TAILS, UndetectedBound, bound_by, evaluate, shaped
+from ccrc_lib.bounds.points import agree_in, shaped
+from ccrc_lib.bounds.union import KINDS, TAILS, UndetectedBound, bound_by, evaluate
 from ccrc_lib.model.channel import Channel
 from ccrc_lib.model.link import Link, require_link
 from ccrc_lib.rates.estimator import RateEstimator
@@ -16,9 +17,12 @@ from ccrc_lib.runtime.budget import Budget, as_budget
 from ccrc_lib.runtime.display import Displayed
 from ccrc_lib.runtime.errors import one_of
 from ccrc_lib.runtime.progress import progress
-from ccrc_lib.simulation.trials import FEWEST_FRAMES, trial_cost
+from ccrc_lib.simulation.trials import trial_cost
 from ccrc_lib.spectrum.counter import METHODS_THAT_SEE_EVENTS, CodewordCounter, allowed_methods
 from ccrc_lib.spectrum.undetected import spectrum_to
+
+_FRAMES_NEEDED = 1024  # The fewest trials for the two terms of an estimate.
+_LAST_LOOK = 2  # Distances: the step to the next one of a code whose weights are all even.
 
 
 @dataclass(frozen=True)
@@ -39,11 +43,7 @@ class UndetectedRate(Displayed):
     bound: UndetectedBound = field(repr=False)
 
     def __eq__(self, other: object) -> bool:
-        return (
-            isinstance(other, UndetectedRate)
-            and self.bound == other.bound
-            and np.array_equal(self.value, other.value)
-        )
+        return agree_in(self, other, "bound", "value")
 
     def rows(self) -> list[dict[str, float]]:
         """One flat record for each SNR. `pandas.DataFrame(rate.rows())` tables them."""
@@ -53,8 +53,10 @@ class UndetectedRate(Displayed):
         rows = {"link": str(self.bound.spectrum.link), "channel": str(self.bound.channel)}
         for row in self.rows():
             point = "Es/N0 = {snr_db:g} dB, frame error rate {frame_error_rate:.2g}".format(**row)
-            estimate = "undetected {value:.2g} (95% at this Es/N0: {low:.2g} to {high:.2g})"
-            rows[point] = f"{estimate.format(**row)}, proven ≤ {row['upper']:.3g}"
+            rows[point] = (
+                "undetected {value:.2g} (95% at this Es/N0: {low:.2g} to {high:.2g}), "
+                "proven ≤ {upper:.3g}"
+            ).format(**row)
         return rows
 
 
@@ -76,6 +78,7 @@ def undetected_bound(
     """Bound the undetected error rate of a link.
 
     Args:
+        snr_db, ebn0_db, frame_error_rate: The points, as for `undetected_rate`.
         kind: "union" charges a codeword P(d) and holds for any maximum-likelihood receiver, list
             decoders too. "product" charges P(d1) P(d2)... for its separate events, and holds for
             a Viterbi decoder followed by the check.
@@ -86,6 +89,12 @@ def undetected_bound(
         method: As for `undetected_spectrum`, but "product" never uses construction.
         modulation, decisions, fading: "qpsk" or "bpsk"; "soft" or "hard"; None or "rayleigh".
 
+    Returns:
+        The bound and its parts: each a float, or an array shaped like the points.
+
+    Raises:
+        BudgetError: If the count to `max_distance`, or to the free distance, would not fit.
+
     >>> bound = undetected_bound(Link("133,171", "koopman:0x11", k=1024), snr_db=8)
     >>> print(f"{bound.counted:.2e}", bound.tail < 0.05 * bound.counted)
     1.15e-17 True
@@ -95,8 +104,9 @@ def undetected_bound(
     counter = CodewordCounter(require_link(link), as_budget(budget), allowed_methods(method))
     if kind == "product" and "construction" in counter.methods:
         counter = replace(counter, methods=METHODS_THAT_SEE_EVENTS)
-    point = snr_db, ebn0_db, frame_error_rate
-    channel, shape = operating_channel(link, *point, modulation, decisions, fading, budget)
+    channel, shape = operating_channel(
+        link, snr_db, ebn0_db, frame_error_rate, modulation, decisions, fading, budget
+    )
     return bound_by(counter, channel, kind, max_distance, tail).shaped(shape)
 
 
@@ -121,6 +131,9 @@ def undetected_rate(
         seed: Of the trials.
         budget: A larger one counts deeper, takes more checks into the bound and runs more trials.
 
+    Returns:
+        The estimate, its interval and the bound: each a float, or an array shaped like the points.
+
     Raises:
         BudgetError: If even a thousand trials would not fit.
 
@@ -129,16 +142,16 @@ def undetected_rate(
     4 dB True
     """
     counter = counter_for_trials(link, budget)
-    point = snr_db, ebn0_db, frame_error_rate
-    channel, shape = operating_channel(link, *point, modulation, decisions, fading, budget)
-    bound = product_bound(counter, channel)
-    return rate_under(bound, RateEstimator(counter, bound.spectrum, seed), shape, frame_error_rate)
+    channel, shape = operating_channel(
+        link, snr_db, ebn0_db, frame_error_rate, modulation, decisions, fading, budget
+    )
+    bound = product_bound(counter, channel).shaped(shape)
+    return rate_under(bound, RateEstimator(counter, bound.spectrum, seed), frame_error_rate)
 
 
 def rate_under(
     bound: UndetectedBound,
     estimator: RateEstimator,
-    shape: tuple[int, ...],
     frame_error_rate: ArrayLike | None = None,
 ) -> UndetectedRate:
     """The estimate at each point of a product bound. The frame error rates may be known."""
@@ -151,16 +164,15 @@ def rate_under(
         for snr, tail in zip(channel.snr_db, np.ravel(bound.tail), strict=True):
             estimates.append(estimator.at(channel.at(snr), budget, tail))
             advance(1)
-    columns = *np.minimum(np.transpose(estimates), bound.upper), bound.upper, bound.snr_db
-    value, low, high, upper, snr = (shaped(column, shape) for column in columns)
-    frames = shaped(np.asarray(frame_error_rate, float), shape)
-    return UndetectedRate(value, low, high, upper, snr, frames, bound.shaped(shape))
+    columns = *np.minimum(np.transpose(estimates), np.ravel(bound.upper)), frame_error_rate
+    value, low, high, frames = (shaped(column, np.shape(bound.upper)) for column in columns)
+    return UndetectedRate(value, low, high, bound.upper, bound.snr_db, frames, bound)
 
 
 def counter_for_trials(link: Link, budget: Budget | float | None) -> CodewordCounter:
     """What counts the link's codewords, if the budget also has room to decode its frames."""
     counter = CodewordCounter(require_link(link), as_budget(budget), METHODS_THAT_SEE_EVENTS)
-    if not counter.budget.admits(cost := trial_cost(link, 16 * FEWEST_FRAMES)):
+    if not counter.budget.admits(cost := trial_cost(link, _FRAMES_NEEDED)):
         advice = "`undetected_bound` decodes nothing."
         raise counter.budget.refusal(f"measuring {link}", cost, advice)
     return counter
@@ -179,7 +191,7 @@ def product_bound(counter: CodewordCounter, channel: Channel) -> UndetectedBound
     if bound.spectrum.dmin is None:
         # The first codeword may decide the rate, so a last look for it gets all the memory.
         roomy = budget.part("refinement")
-        depth = roomy.largest(counter.cost, bound.max_distance, bound.max_distance + 2)
+        depth = roomy.largest(counter.cost, bound.max_distance, bound.max_distance + _LAST_LOOK)
         if depth > bound.max_distance and (deeper := spectrum_to(counter, depth)).dmin:
             return evaluate(deeper, channel, "product", "crc")
     return bound

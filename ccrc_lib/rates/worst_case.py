@@ -65,7 +65,7 @@ def worst_undetected_rate(
     estimator = RateEstimator(counter, spectrum, seed)
 
     def rate_at(snr_db: float) -> UndetectedRate:
-        return rate_under(evaluate(spectrum, channel.at(snr_db), "product", "crc"), estimator, ())
+        return rate_under(evaluate(spectrum, channel.at(snr_db), "product", "crc"), estimator)
 
     values = []
     hopeless = 0
@@ -87,8 +87,9 @@ def worst_undetected_rate(
     noise = rate_at(points[-1])
     # Ties, as of hard decisions, can favour the words that pass even there.
     if noise.low <= _CLEAR_PEAK * on_noise and on_noise <= _CLEAR_PEAK * noise.high:
-        low, high = min(noise.low, on_noise), max(noise.high, on_noise)
-        return replace(noise, value=on_noise, low=low, high=high)
+        return replace(
+            noise, value=on_noise, low=min(noise.low, on_noise), high=max(noise.high, on_noise)
+        )
     return noise
 
 

@@ -113,12 +113,17 @@ class Budget:
 
     def largest(self, cost: Callable[[int], Cost], low: int, high: int) -> int:
         """The greatest size up to `high` whose rising `cost` fits, but at least `low`."""
+
+        def fits(size: int) -> bool:
+            return size <= high and self.admits(cost(size))
+
         # Galloping, because even the estimate for a far larger size may be slow.
         step = 1
-        while low + step <= high and self.admits(cost(low + step)):
-            low, step = low + step, 2 * step
+        while fits(low + step):
+            low += step
+            step *= 2
         while step := step // 2:
-            if low + step <= high and self.admits(cost(low + step)):
+            if fits(low + step):
                 low += step
         return low
 

@@ -105,6 +105,13 @@ def test_a_curve_is_as_tight_as_its_single_points(options):
     assert curve == pytest.approx(points, rel=2e-3)
 
 
+def test_an_endless_budget_gives_a_bound():
+    given = {"snr_db": 3, "tail": "crc", "max_distance": 8}
+    link = cc.Link("7,5", "x^3+x+1", 12)
+    endless = cc.undetected_bound(link, budget=np.inf, **given)
+    assert endless.upper == pytest.approx(cc.undetected_bound(link, **given).upper)
+
+
 def test_rounding_is_allowed_for_where_the_signs_cancel_everything(monkeypatch):
     monkeypatch.setattr(credit, "enumerator_cost", lambda link: Cost(np.inf, 0))
     monkeypatch.setattr(credit, "inner_cost", lambda *_: Cost(np.inf, 0))

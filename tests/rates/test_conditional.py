@@ -7,7 +7,7 @@ from scipy.stats import chisquare
 import ccrc_lib as cc
 import plain
 from ccrc_lib.model.channel import as_channel
-from ccrc_lib.rates.conditional import draw_errors, log_odds
+from ccrc_lib.rates.conditional import draw_errors
 from ccrc_lib.spectrum.counter import CodewordCounter
 
 
@@ -22,11 +22,9 @@ def test_draws_follow_the_pairwise_error_probability(seed, method):
     }
     odds = {message: 1 if odd == 0.5 else odd for message, odd in odds.items()}
     found = CodewordCounter(link, cc.Budget(), (method,)).codewords(link.sent_bits)
-    priced = (
-        (batch, log_odds(batch, as_channel(-10), batch.distances[:, None])) for batch in found
-    )
-    batches = draw_errors(link, priced, np.log(sum(odds.values())), frames, rng)
-    drawn = Counter(tuple(row) for batch in batches for row in batch)
+    log_total = np.log(sum(odds.values()))
+    errors = draw_errors(found, link.sent_bits, as_channel(-10), "union", log_total, frames, rng)
+    drawn = Counter(tuple(error[: link.n]) for error in errors)
     assert drawn.keys() <= odds.keys()
     assert drawn.total() == frames
     expected = frames * np.array(list(odds.values())) / sum(odds.values())

@@ -9,6 +9,7 @@ from scipy.stats import chisquare
 import ccrc_lib as cc
 import plain
 from ccrc_lib import gf2
+from ccrc_lib.bounds import inner_tail
 from ccrc_lib.model.channel import as_channel
 from ccrc_lib.rates import heavy, operating_point
 from ccrc_lib.rates.passing import passing_fraction
@@ -54,7 +55,7 @@ def test_it_agrees_with_plain_simulation_on_any_layout_and_channel(seed):
 
 @pytest.mark.parametrize("seed", range(16))
 def test_heavy_errors_are_drawn_as_the_product_bound_weighs_them(seed, monkeypatch):
-    monkeypatch.setattr(heavy, "_FLOATS_KEPT", 1)
+    monkeypatch.setattr(inner_tail, "_FLOATS_A_SPAN", 1)
     rng = np.random.default_rng([3, seed])
     link, depth, frames = plain.random_layout(rng, 6, 0, max_memory=2), seed % 4, 20_000
     shapes = {tuple(e): plain.frame_events(link, e) for e in plain.all_messages(link.n)[1:]}
