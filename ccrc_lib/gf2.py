@@ -2,6 +2,7 @@
 
 
 def degree(a: int) -> int:
+    """The highest power of x, or -1 for the zero polynomial."""
     return a.bit_length() - 1
 
 
@@ -19,7 +20,7 @@ def multiply(a: int, b: int) -> int:
 
 
 def divide(a: int, b: int) -> tuple[int, int]:
-    """The quotient and remainder of a(x) / b(x)."""
+    """The quotient and remainder of a(x) / b(x). Raises `ZeroDivisionError` if b is zero."""
     if not b:
         raise ZeroDivisionError("division by the zero polynomial")
     quotient = 0
@@ -30,10 +31,12 @@ def divide(a: int, b: int) -> tuple[int, int]:
 
 
 def remainder(a: int, b: int) -> int:
+    """a(x) mod b(x)."""
     return divide(a, b)[1]
 
 
 def gcd(a: int, b: int) -> int:
+    """The greatest common divisor, by Euclid's algorithm."""
     while b:
         a, b = b, remainder(a, b)
     return a

@@ -27,7 +27,10 @@ from ccrc_lib.runtime.errors import InputError, one_of, quoted, whole_number
 DECISIONS = ("soft", "hard")
 FADINGS = ("none", "rayleigh")
 
-_LARGEST_SIMULATED_DB = 300
+_LARGEST_SIMULATED_DB = 300  # The LLRs of 1e30 that this gives still fit in a float32.
+_LEAST_CHANCE = 1e-280  # Below it, `betainc` nears underflow and loses digits.
+_LARGEST_RATIO = 1 - 1e-9  # Keeps a geometric series finite.
+_LEAST_TOTAL = 1e-300  # Stands for the total of an event with no bit, to divide by.
 
 
 @dataclass(frozen=True)
@@ -47,10 +50,12 @@ class Channel:
         return f"{self.modulation.upper()}, {fading}, {self.decisions} decisions"
 
     def at(self, snr_db: ArrayLike) -> "Channel":
+        """The same channel at other points."""
         return replace(self, snr_db=tuple(np.ravel(snr_db).astype(float).tolist()))
 
     @property
     def gamma(self) -> Floats:
+        """γ at each point. QAM has none, and raises an `InputError`."""
         if (bits := BITS_PER_SYMBOL[self.modulation]) > 2:
             raise InputError(
                 f'the bounds hold for "bpsk" and "qpsk"; simulate {self.modulation} instead'
@@ -67,6 +72,7 @@ class Channel:
 
     @property
     def log_w(self) -> Floats:
+        """log W at each point."""
         if self.decisions == "hard":
             return np.asarray(np.log(2) + (self.log_flip + np.log1p(-np.exp(self.log_flip))) / 2)
         return -np.log1p(self.gamma / 2) if self.fading == "rayleigh" else -self.gamma / 2
@@ -91,7 +97,8 @@ class Channel:
 
     def receive(self, codewords: Bits, rng: np.random.Generator) -> Array:
         """The float32 LLRs of bits (..., n), at the channel's only point."""
-        (snr_db,), fades = self.snr_db, self.fading == "rayleigh"
+        (snr_db,) = self.snr_db
+        fades = self.fading == "rayleigh"
         llr = demodulated(as_rows(codewords), self.modulation, snr_db, fades, rng)
         if self.decisions == "hard":
             llr = np.copysign(np.float32(1), llr)
@@ -102,25 +109,26 @@ class Channel:
 
         `event` numbers from 0, in rising order, the event to which each bit belongs.
         """
-        size, (gamma,) = np.bincount(event), self.gamma
-        count = len(size)
+        (gamma,) = self.gamma
+        size = np.bincount(event)
         if self.decisions == "hard":
             flips = _draw_at_least((size + 1) // 2, size, self.log_flip, rng)
             shuffled = np.argsort(event + rng.random(len(event)))
             return np.where(shuffled - (size.cumsum() - size)[event] < flips[event], -1.0, 1.0)
         if self.fading == "none":
             # Ordinary noise across the event, and along it the far end of a normal.
-            along = ndtri_exp(self.log_pairwise(size)[:, 0] - rng.standard_exponential(count))
+            along = ndtri_exp(self.log_pairwise(size)[:, 0] - rng.standard_exponential(len(size)))
             noise = rng.standard_normal(len(event))
             shift = (along * np.sqrt(size) - np.bincount(event, noise)) / np.maximum(size, 1)
             return np.asarray(2 * np.sqrt(gamma) * (np.sqrt(gamma) + noise + shift[event]))
         # An LLR is (1 - p) E1 - p E2, to scale, for exponentials E1 and E2. Zeros lose if the E1
         # make up under p of an event's total; their share is the median of 2d - 1 uniforms.
-        p, size = np.exp(self.log_flip[0]), np.maximum(size, 1)
+        p = np.exp(self.log_flip[0])
+        size = np.maximum(size, 1)
         below = _draw_at_least(size, 2 * size - 1, self.log_flip, rng)
         share = p * rng.beta(size, below - size + 1)
         pro, contra = rng.standard_exponential((2, len(event)))
-        pros, contras = (np.maximum(np.bincount(event, e), 1e-300) for e in (pro, contra))
+        pros, contras = (np.maximum(np.bincount(event, e), _LEAST_TOTAL) for e in (pro, contra))
         pro *= (share * (pros + contras) / pros)[event]
         contra *= ((1 - share) * (pros + contras) / contras)[event]
         return np.asarray(2 * np.sqrt(gamma * (gamma + 2)) * ((1 - p) * pro - p * contra))
@@ -143,12 +151,16 @@ def pairwise_error(
 ) -> Any:
     """P(d), the chance that a codeword at distance d beats the sent one, for QPSK (Section III).
 
-    By default it is Q(sqrt(d Es/N0)).
+    By default it is Q(sqrt(d Es/N0)). `distance` and `snr_db` broadcast against each other.
+
+    Raises:
+        InputError: A distance is negative, or with hard decisions or fading is not whole.
 
     >>> print(f"{pairwise_error(10, 8):.2e} {pairwise_error(10, 8, fading='rayleigh'):.2e}")
     9.85e-16 6.50e-08
     """
-    distances, snr = np.asarray(distance), as_decibels(snr_db, "snr_db")
+    distances = np.asarray(distance)
+    snr = as_decibels(snr_db, "snr_db")
     if distances.dtype.kind not in "iuf" or not np.all(distances >= 0):
         raise InputError(
             f"`distance` must be one or more numbers from 0 up, not {quoted(distance)}"
@@ -180,7 +192,8 @@ def transmit(
     >>> transmit("0110", snr_db=20) > 0
     array([ True, False, False,  True])
     """
-    bits, limit = as_bits(codewords, "codewords"), _LARGEST_SIMULATED_DB
+    bits = as_bits(codewords, "codewords")
+    limit = _LARGEST_SIMULATED_DB
     if isinstance(snr_db, bool) or not isinstance(snr_db, Real) or not abs(snr_db) <= limit:
         raise InputError(f"`snr_db` must be one number within ±{limit}, not {quoted(snr_db)}")
     if seed is not None and not isinstance(seed, np.random.Generator):
@@ -199,9 +212,9 @@ def _log_at_least(hits: Array, trials: Array, log_p: Floats) -> Floats:
     p = np.exp(log_p)
     chance = np.where(hits > 0, betainc(np.maximum(hits, 1), trials - hits + 1, p), 1.0)
     # Where that underflows, a geometric series bounds it: the terms fall by `ratio` or faster.
-    ratio = np.minimum((trials - hits) / (hits + 1) * p / (1 - p), 1 - 1e-9)
+    ratio = np.minimum((trials - hits) / (hits + 1) * p / (1 - p), _LARGEST_RATIO)
     series = _log_binomial(hits, trials, log_p) - np.log1p(-ratio)
-    return np.where(chance > 1e-280, np.log(np.maximum(chance, 1e-280)), series)
+    return np.where(chance > _LEAST_CHANCE, np.log(np.maximum(chance, _LEAST_CHANCE)), series)
 
 
 def _draw_at_least(hits: Array, trials: Array, log_p: Floats, rng: np.random.Generator) -> Array:

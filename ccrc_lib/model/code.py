@@ -46,6 +46,9 @@ class ConvCode(Displayed):
         notation: "matlab"; "reversed" for komm and GNU Radio; "left-justified" for "554,744". It
             may also lead the text, as in "reversed:155,117".
 
+    Raises:
+        InputError: An argument is unreadable or ambiguous, or the memory is not from 1 to 24.
+
     >>> ConvCode("7,5").encode("101")
     array([1, 1, 1, 0, 0, 0, 1, 0, 1, 1], dtype=uint8)
     >>> ConvCode("802.11", puncture="3/4")
@@ -328,6 +331,7 @@ class ConvCode(Displayed):
         return code.replace(invert=None)
 
     def summary(self) -> dict[str, str]:
+        """The arguments, memory and rate, as text."""
         facts = {
             "termination": self.termination,
             "memory": str(self.memory),

@@ -202,6 +202,7 @@ class CRC(Definition, Displayed):
         }
 
     def summary(self) -> dict[str, str]:
+        """The name, degree, notations and RevEng line, as text."""
         named = {"name": self.name} if self.name else {}
         return {**named, "degree": str(self.degree), **self.notations(), "RevEng": self.reveng()}
 

@@ -142,7 +142,7 @@ class Link(Displayed):
             parity = parity[::-1]
         if self.bitorder:
             parity = parity[:, ::-1]
-            covered = [covered[i ^ 7] for i in range(len(covered))]
+            covered = [covered[i ^ 7] for i in range(len(covered))]  # Each byte backwards.
         word = [*range(self.k), *parity.ravel().tolist()]
         order = [[word[bit] for bit in bits] for bits in self.order] if self.order else word
         return {
@@ -285,6 +285,7 @@ class Link(Displayed):
         return sentences
 
     def summary(self) -> dict[str, str]:
+        """The code, CRC, sizes, layout and assumptions, as text."""
         sizes = {"information bits": f"{self.k:,}", "sent bits": f"{self.sent_bits:,}"}
         parts = {"code": str(self.code), "CRC": str(self.crc or "none")}
         return parts | sizes | self.layout() | self.assumptions()

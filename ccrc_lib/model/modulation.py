@@ -71,31 +71,33 @@ def _send_interleaved(
     A level carries `width` bits. A bit's LLR is the log of the likelihoods of the levels in which
     it is 0, over those in which it is 1.
     """
-    llr = np.empty(bits.shape, np.float32)
-    order = np.zeros(bits.shape[1], np.int64)
+    frames, sent = bits.shape
+    llr = np.empty((frames, sent), np.float32)
+    order = np.zeros(sent, np.int64)
     logs = np.empty(len(levels))
     shares = np.empty(len(levels))
-    for frame, draws in enumerate(uniforms):
-        for i, uniform in enumerate(draws):  # Fisher and Yates's shuffle.
-            j = int(uniform * (i + 1))
+    for frame in range(frames):
+        for i in range(sent):  # Fisher and Yates's shuffle.
+            j = int(uniforms[frame, i] * (i + 1))
             order[i] = order[j]
             order[j] = i
-        for symbol, places in enumerate(order.reshape(-1, width)):
+        for symbol in range(noise.shape[1]):
             label = 0
-            for bit, place in enumerate(places):
-                label |= bits[frame, place] << bit
-            for other, level in enumerate(levels):
-                apart = gains[frame, symbol] * (levels[label] - level)
+            for bit in range(width):
+                label |= bits[frame, order[symbol * width + bit]] << bit
+            likeliest = -np.inf
+            for other in range(len(levels)):
+                apart = gains[frame, symbol] * (levels[label] - levels[other])
                 logs[other] = -0.5 * (apart + noise[frame, symbol]) ** 2
-            likeliest = logs.max()
-            for other, log in enumerate(logs):
-                shares[other] = np.exp(max(log - likeliest, _LEAST_LOG_SHARE))
-            for bit, place in enumerate(places):
+                likeliest = max(likeliest, logs[other])
+            for other in range(len(levels)):
+                shares[other] = np.exp(max(logs[other] - likeliest, _LEAST_LOG_SHARE))
+            for bit in range(width):
                 zero = one = 0.0
-                for other, share in enumerate(shares):
+                for other in range(len(levels)):
                     if other >> bit & 1:
-                        one += share
+                        one += shares[other]
                     else:
-                        zero += share
-                llr[frame, place] = np.log(zero / one)
+                        zero += shares[other]
+                llr[frame, order[symbol * width + bit]] = np.log(zero / one)
     return llr

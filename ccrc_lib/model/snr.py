@@ -9,7 +9,7 @@ from ccrc_lib.notation.bits import as_array
 from ccrc_lib.runtime.arrays import Floats
 from ccrc_lib.runtime.errors import InputError, one_of, quoted
 
-_LARGEST_DB = 200
+_LARGEST_DB = 200  # Far beyond any link: a larger number is a mistake, such as a plain ratio.
 
 
 def ebn0_offset_db(link: Link, modulation: str = "qpsk") -> float:

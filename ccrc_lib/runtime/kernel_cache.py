@@ -36,6 +36,7 @@ class KernelCache(NullCache):  # type: ignore[misc]
         self._stem = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        """The stored compilation, or None if it is missing or damaged."""
         context.refresh()
         with suppress(OSError):
             content = self._path(signature, context.codegen()).read_bytes()
@@ -44,6 +45,7 @@ class KernelCache(NullCache):  # type: ignore[misc]
                 return self._numba.rebuild(context, pickle.loads(code))
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
+        """Store a compilation and remove those of older code, unless the disk refuses."""
         if not self._numba.check_cachable(compiled):
             return
         code = dumps(self._numba.reduce(compiled))
@@ -69,7 +71,8 @@ def fingerprint(function: Any) -> str:
 
     It reads what is loaded, not the files, which may have changed since they were imported.
     """
-    package, seen = function.__module__.partition(".")[0], set()
+    package = function.__module__.partition(".")[0]
+    seen = set()
 
     def parts(value: Any) -> Iterator[object]:
         value = inspect.unwrap(value) if callable(value) else value
@@ -102,7 +105,8 @@ def _contents(value: FunctionType | type, package: str) -> list[object]:
         # Python adds this member to a class when an instance is first copied.
         members = [member for name, member in vars(value).items() if name != "__slotnames__"]
         return [value.__bases__, *members]
-    names, scopes = list(_names(value.__code__)), [value.__globals__]
+    names = list(_names(value.__code__))
+    scopes = [value.__globals__]
     found = [cell.cell_contents for cell in value.__closure__ or ()]
     for scope in scopes:
         found += [scope[name] for name in names if name in scope]
