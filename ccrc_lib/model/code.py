@@ -332,12 +332,11 @@ class ConvCode(Displayed):
 
     def summary(self) -> dict[str, str]:
         """The arguments, memory and rate, as text."""
-        facts = {
+        return self.arguments() | {
             "termination": self.termination,
             "memory": str(self.memory),
             "rate": str(self.rate),
         }
-        return self.arguments() | facts
 
     def __str__(self) -> str:
         arguments = self.arguments()

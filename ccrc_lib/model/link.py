@@ -286,9 +286,14 @@ class Link(Displayed):
 
     def summary(self) -> dict[str, str]:
         """The code, CRC, sizes, layout and assumptions, as text."""
-        sizes = {"information bits": f"{self.k:,}", "sent bits": f"{self.sent_bits:,}"}
-        parts = {"code": str(self.code), "CRC": str(self.crc or "none")}
-        return parts | sizes | self.layout() | self.assumptions()
+        return {
+            "code": str(self.code),
+            "CRC": str(self.crc or "none"),
+            "information bits": f"{self.k:,}",
+            "sent bits": f"{self.sent_bits:,}",
+            **self.layout(),
+            **self.assumptions(),
+        }
 
     def __str__(self) -> str:
         layout = "".join(f", {name}: {text}" for name, text in self.layout().items())

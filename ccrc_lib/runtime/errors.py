@@ -27,14 +27,16 @@ def worded(text: str, spelling: Spelling) -> str:
     """
     sentences: list[str] = []
     for sentence in text.split(". "):
-        parts = sentence.split("`")
-        if len(parts) % 2 == 0:
-            parts = [sentence]  # A stray backtick marks nothing.
-        arguments = [part.partition("=")[::2] for part in parts[1::2]]
-        spelt = [spelling(*argument) for argument in arguments]
-        if None not in spelt or not sentences:
-            parts[1::2] = [own or part for own, part in zip(spelt, parts[1::2], strict=True)]
-            sentences.append("".join(parts))
+        # A stray backtick marks nothing.
+        arguments = [] if sentence.count("`") % 2 else sentence.split("`")[1::2]
+        for argument in arguments:
+            name, _, value = argument.partition("=")
+            own = spelling(name, value)
+            if own is None and sentences:
+                break
+            sentence = sentence.replace(f"`{argument}`", own or argument, 1)
+        else:
+            sentences.append(sentence)
     return ". ".join(sentences)
 
 

@@ -85,6 +85,7 @@ def test_spellings_of_one_code(text):
         ("[1, (1+D)/0]", "divides by zero"),
         ("[1, (1+D)/(D+D^2)]", "needs the term 1"),
         ("133,-171", "cannot read"),
+        ("[3 1 3; 1 0o 2]", "cannot read the generator '0o'"),
         ("Galilleo", "Did you mean 'Galileo'"),
         ("", "empty"),
         (None, "octal text"),

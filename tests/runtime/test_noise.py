@@ -1,3 +1,5 @@
+import zlib
+
 import numpy as np
 from scipy import special, stats
 
@@ -24,6 +26,11 @@ def test_equals_the_transform_in_double_precision():
     expected = np.sqrt(-2 * np.log(uniform)) * [np.sign(words) * np.cos(angle), np.sin(angle)]
     found = standard_normal(np.random.default_rng(1), expected.shape)
     np.testing.assert_allclose(found, expected, atol=2e-5)
+
+
+def test_a_seed_gives_the_released_noise_to_the_bit():
+    # The checksum is that of commit 5acbc96, which wrote out every vector instruction itself.
+    assert zlib.crc32(standard_normal(np.random.default_rng(1), 100_001)) == 0x4309B642
 
 
 def test_both_tails_out_to_5_sigma():
