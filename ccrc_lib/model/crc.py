@@ -1,5 +1,6 @@
 """Cyclic redundancy checks."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ FIRST_END = {"big": "highest", "little": "lowest"}
 """The orders of the bits in a byte, or of the bytes in a number, and which end each sends first."""
 
 
+@dataclass(frozen=True, init=False, repr=False)
 class CRC(Definition, Displayed):
     """A CRC with generator p(x): the parity of a message u(x) is x^m u(x) mod p(x).
 

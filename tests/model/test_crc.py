@@ -232,6 +232,12 @@ def test_reveng_lines_as_people_paste_them(line, name):
     assert cc.CRC(line) == cc.CRC(name)
 
 
+@pytest.mark.parametrize("name", ["xor_out", "xorout"])
+def test_a_crc_cannot_be_changed(name):
+    with pytest.raises(AttributeError):
+        setattr(cc.CRC("CRC-8/SMBUS"), name, 0x55)
+
+
 def test_a_line_keeps_a_name_only_if_it_is_true():
     assert cc.CRC(f'{MODBUS} name="CRC-16/MODBUS"').name == "CRC-16/MODBUS"
     assert cc.CRC(f'{MODBUS} name="CRC-16/ARC"').name is None
