@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ccrc_lib.decoding.exact import STATES_AT_ONCE, decode_exact, progress_if
+from ccrc_lib.decoding.exact import STATES_AT_ONCE, decode_exact
 from ccrc_lib.decoding.kernels.integer_viterbi import LANES, best_paths, butterflies_of, separated
 from ccrc_lib.decoding.kernels.rounding import rounded
 from ccrc_lib.decoding.received import as_floats, by_stage
@@ -19,8 +19,9 @@ from ccrc_lib.runtime.arrays import Array, Bits
 # A piece and its overlap on each side, in merge depths.
 _PIECE = 24
 _MARGIN = 2
-_FEWEST_LANES = 8
-_MOST_DECISION_WORDS = 1 << 23
+_FEWEST_LANES = 8  # With fewer, the exact decoder's vectors across states are quicker.
+_MOST_DECISION_WORDS = 1 << 23  # 64 MiB for the 64 lanes.
+_LEVELS_AT_ONCE = 1 << 21  # So many bytes stay in the cache from rounding to decoding.
 # However few are filled, the 64 lanes take as long as 5 to 10 exact frames, or twice that if the
 # metrics need 16 bits or outgrow the cache. Setting up takes as long as some 2,000 exact stages.
 _LANES_THAT_PAY = 16
@@ -46,7 +47,7 @@ def fast_batch(code: ConvCode, length: int) -> int:
     last_weight = code.trellis.weights[(length - 1) % code.period, states]
     if code.termination == "truncated" and 2 * code.rate < 1 and last_weight == 1:
         return 0
-    lanes = min((1 << 21) // (stages * code.outputs), 4 * STATES_AT_ONCE // (stages * states))
+    lanes = min(_LEVELS_AT_ONCE // (stages * code.outputs), 4 * STATES_AT_ONCE // (stages * states))
     return max(1, LANES * max(1, lanes // LANES) // pieces)
 
 
@@ -62,10 +63,13 @@ def decode_fast(code: ConvCode, rows: Array, length: int) -> Bits:
     pieces = _pieces(code, length)
     memory = code.memory
     if len(rows) * pieces < _FEWEST_LANES:
-        # Vectors across states are quicker here. The same levels give a batch's answers.
+        # The same levels give a batch's answers.
         return decode_exact(code, np.where(trusted[:, None], levels, rows), length)
+    # In each frame: the bits of the start state, and then those that enter the register.
     if pieces == 1:
-        entering = _whole(code, levels, length)
+        sources, lead = _frame_sources(code, length)
+        sent = levels.shape[1]
+        entering = _paths(code, levels, np.arange(0, levels.size, sent), sent, sources)[:, lead:]
     else:
         entering, joined = _in_pieces(code, levels, length, pieces)
         trusted &= joined
@@ -73,7 +77,7 @@ def decode_fast(code: ConvCode, rows: Array, length: int) -> Bits:
     if (misplaced := entering[:, :memory] != start).any():
         trusted &= ~misplaced.any(axis=1)
     messages = entering[:, memory : memory + length]
-    for tap in range(memory):
+    for tap in range(memory):  # With feedback, the message is what entered less what was fed back.
         if (code.feedback or 0) >> tap & 1:
             messages = messages ^ entering[:, tap : tap + length]
     if not trusted.all():
@@ -82,6 +86,7 @@ def decode_fast(code: ConvCode, rows: Array, length: int) -> Bits:
 
 
 def _levels(code: ConvCode, rows: Array) -> tuple[Array, Array]:
+    """LLRs (frames, n) as int8, and whether each frame is served well by them."""
     floats = as_floats(rows)
     # A weaker code works at a higher SNR, where it needs finer steps and less range.
     typical = min(max(60 * float(code.rate), 20.0), 40.0)
@@ -94,65 +99,48 @@ def _levels(code: ConvCode, rows: Array) -> tuple[Array, Array]:
 
 
 def _pieces(code: ConvCode, length: int) -> int:
+    """The lanes that a frame takes. A frame of a few pieces is not worth their overlaps."""
     pieces = -(-(length + code.tail) // (_PIECE * merge_depth(code)))
     return pieces if pieces > 4 else 1
 
 
-def _whole(code: ConvCode, levels: Array, length: int) -> Bits:
-    """The start state's bits and then those that enter the register, with a frame in each lane."""
-    frames, sent = levels.shape
-    sources, lead = _frame_sources(code, length)
-    return _paths(code, levels, np.arange(frames) * sent, sent, sources)[:, lead:]
-
-
 @lru_cache(maxsize=16)
 def _frame_sources(code: ConvCode, length: int) -> tuple[Array, int]:
-    """The `sources` of `best_paths` for a whole frame, and the stages that precede the frame."""
+    """The `sources` of `best_paths` for a whole frame, and the stages that precede the frame.
+
+    An end is left free by `memory` erased stages, through which all states are equally near to 0.
+    """
     mask = code.sent_mask(length)
-    sent = code.sent_bits(length)
-    sources = 2 * np.where(mask, np.cumsum(mask).reshape(mask.shape) - 1, sent) + code.invert
-    if code.termination == "zero":
-        return sources, 0
-    if code.termination == "truncated":
-        return np.vstack([sources, _free_end(code, sent)]), 0
+    sources = 2 * np.where(mask, mask.cumsum().reshape(mask.shape), 0) + code.invert
+    if code.termination != "tail-biting":
+        return np.pad(sources, [(0, code.memory - code.tail), (0, 0)]), 0
     depth = merge_depth(code)
-    free = _free_end(code, sent)
     wrapped = sources[np.arange(-depth, length + depth) % length]
-    return np.vstack([free, wrapped, free]), code.memory + depth
-
-
-def _free_end(code: ConvCode, width: int) -> Array:
-    """Erased stages, through which every state is as near to state 0 as any other."""
-    return np.full((code.memory, code.outputs), 2 * width)
+    return np.pad(wrapped, [(code.memory, code.memory), (0, 0)]), code.memory + depth
 
 
 def _in_pieces(code: ConvCode, levels: Array, length: int, pieces: int) -> tuple[Bits, Array]:
-    """As `_whole`, with overlapping pieces in the lanes; and whether each frame's pieces fit."""
+    """The entering bits of frames cut into overlapping pieces, and whether the pieces agree."""
     memory = code.memory
-    outputs = code.outputs
-    depth = merge_depth(code)
-    core = _PIECE * depth
-    margin = _MARGIN * depth
-    by_stages = by_stage(code, levels, length + code.tail)
-    frames, stages, _ = by_stages.shape
+    core = _PIECE * merge_depth(code)
+    margin = _MARGIN * merge_depth(code)
+    stages = length + code.tail
+    by_stages = by_stage(code, levels, stages)
     beyond = pieces * core - stages + margin
-    if code.termination == "tail-biting":
-        before = by_stages[:, -margin:]
-        after = by_stages[:, :beyond]
-    else:
+    padded = np.hstack([by_stages[:, -margin:], by_stages, by_stages[:, :beyond]])
+    if code.termination != "tail-biting":
         # Sure zeros before the frame, and after its tail, draw the path to state 0.
-        before = np.full((frames, margin, outputs), 127, np.int8)
-        after = np.full((frames, beyond, outputs), 127 if code.tail else 0, np.int8)
-    padded = np.concatenate([before, by_stages, after], axis=1)
-    starts = (np.arange(frames)[:, None] * padded.shape[1] + np.arange(pieces) * core) * outputs
-    width = (core + 2 * margin) * outputs
-    free = _free_end(code, width)
-    lead = memory + margin
-    sources = np.vstack([free, 2 * np.arange(width).reshape(-1, outputs), free])
-    paths = _paths(code, padded, starts.ravel(), width, sources)
-    paths = paths.reshape(frames, pieces, -1)[:, :, lead : lead + memory + core]
+        padded[:, :margin] = 127
+        padded[:, -beyond:] = 127 if code.tail else 0
+    starts = np.arange(len(levels))[:, None] * padded.shape[1] + np.arange(pieces) * core
+    width = (core + 2 * margin) * code.outputs
+    sources = np.pad(
+        2 * np.arange(1, width + 1).reshape(-1, code.outputs), [(memory, memory), (0, 0)]
+    )
+    paths = _paths(code, padded, starts.ravel() * code.outputs, width, sources)
+    paths = paths.reshape(len(levels), pieces, -1)[:, :, memory + margin : -memory - margin]
     joined = (paths[:, :-1, core:] == paths[:, 1:, :memory]).all(axis=(1, 2))
-    entering = np.hstack([paths[:, 0, :memory], paths[:, :, memory:].reshape(frames, -1)])
+    entering = np.hstack([paths[:, 0, :memory], paths[:, :, memory:].reshape(len(levels), -1)])
     return entering, joined & ~entering[:, memory + length : memory + stages].any(axis=1)
 
 
@@ -160,12 +148,7 @@ def _paths(code: ConvCode, levels: Array, starts: Array, width: int, sources: Ar
     """`best_paths` as one row of bits for each start."""
     # With more outputs or states, the right path can fall further behind than a byte can say.
     top = np.uint8(255) if code.outputs <= 3 and code.memory <= 12 else np.uint16(65535)
-    step = LANES * max(1, STATES_AT_ONCE // (16 * len(sources) << code.memory))
-    butterflies = butterflies_of(code.trellis)
-    packed = []
-    with progress_if(len(starts) > 4 * step, len(starts)) as done:
-        for first in range(0, len(starts), step):
-            some = starts[first : first + step]
-            packed.append(best_paths(*butterflies, levels.ravel(), some, width, sources, top))
-            done(len(some))
-    return separated(np.concatenate(packed))[: len(starts)]
+    packed = best_paths(
+        butterflies_of(code.trellis), code.memory, levels.ravel(), starts, width, sources, top
+    )
+    return separated(packed)[: len(starts)]

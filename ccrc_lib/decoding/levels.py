@@ -25,6 +25,9 @@ def hard_llr(bits: ArrayLike) -> Array:
 def quantised_llr(levels: ArrayLike, bits: int) -> Array:
     """Unsigned levels as LLRs: 0 is the surest 0 and 2^bits - 1 the surest 1.
 
+    Raises:
+        InputError: A level is no whole number in that range, or `bits` is not from 1 to 16.
+
     >>> quantised_llr([0, 3, 4, 7], bits=3)
     array([ 7.,  1., -1., -7.], dtype=float32)
     """
@@ -39,9 +42,9 @@ def quantised_llr(levels: ArrayLike, bits: int) -> Array:
             f"{bits}-bit levels are an array of whole numbers from 0 to {top}, not "
             f"{quoted(levels)}. Signed soft values go to decode as they are"
         )
-    llr = np.multiply(array, -2, dtype=np.float32)
+    llr: Array = np.multiply(array, -2, dtype=np.float32)
     llr += top
-    return np.asarray(llr)
+    return llr
 
 
 def quantise(llr: ArrayLike, bits: int, limit: float | None = None) -> Array:
@@ -51,16 +54,19 @@ def quantise(llr: ArrayLike, bits: int, limit: float | None = None) -> Array:
     that grows with `bits`, from 1.3 at two bits to 2.7 at eight. Over eight bits, the
     levels are uint16.
 
+    Raises:
+        InputError: The LLRs are unsigned or hold NaN, or `limit` is not positive and finite.
+
     >>> quantise([9.0, 0.4, -0.4, -1.5], bits=2, limit=2)
     array([0, 1, 2, 3], dtype=uint8)
     """
     bits = whole_number(bits, "bits", 1, _MOST_BITS)
     array = as_llr(llr)
     refuse_nan(array)
-    if limit is not None and np.isinf(limit := positive_number(limit, "limit")):
-        raise InputError("limit must be finite: it is the LLR at the end of the range")
     if limit is None:
         warn_if_column(array, "llr")
+    elif np.isinf(limit := positive_number(limit, "limit")):
+        raise InputError("limit must be finite: it is the LLR at the end of the range")
     rows = as_rows(array)
     warn_if_muted(rows)  # No level stands for zero, so a decoder could no longer tell.
     warn_if_unsigned(rows)
@@ -84,7 +90,7 @@ def _fill_levels(llr: Array, half: int, limit: float, limit_by_mean: float, leve
         for i in range(size):
             counts = 0 < abs(llr[frame, i]) < np.inf
             total += abs(llr[frame, i]) * share if counts else 0.0
-            known += counts
+            known += 1 if counts else 0
         step = (limit or (total / known * size * limit_by_mean if known else 1.0)) / half
         for i in range(size):
             levels[frame, i] = min(max(half - 1 - np.floor(llr[frame, i] / step), 0), 2 * half - 1)

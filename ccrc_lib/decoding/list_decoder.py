@@ -1,11 +1,12 @@
 """CRC-aided list decoding: the likeliest path that passes the check."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache, partial
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ccrc_lib.decoding.batches import share_out
 from ccrc_lib.decoding.exact import costs_to_go, cycle_bounds
 from ccrc_lib.decoding.kernels.float_viterbi import WIDTH, Tables, tables_of
 from ccrc_lib.decoding.kernels.list_viterbi import Problem, search_lists
@@ -19,16 +20,14 @@ from ccrc_lib.runtime.arrays import Array, Bits
 from ccrc_lib.runtime.display import Displayed
 from ccrc_lib.runtime.errors import BudgetError, InputError, whole_number
 from ccrc_lib.runtime.progress import progress
-from ccrc_lib.runtime.vectors import aligned
-from ccrc_lib.runtime.workers import map_in_order
 
 MAX_PATHS = 1 << 22
 """The most paths tried in one frame, at about 200 bytes each."""
 MAX_NODES = 1 << 27
 """The most stages × states, at 8 bytes each."""
 
-_NODES_KEPT = 1 << 23
-_NODES_PER_TASK = 1 << 22
+_NODES_KEPT = 1 << 23  # 100 MB for the trellises of a tail-biting frame's start states.
+_NODES_PER_TASK = 1 << 22  # About a millisecond of Viterbi passes, and then the searches.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -77,8 +76,7 @@ def list_decode(
     """
     link = require_link(link)
     llr = as_llr(llr)
-    list_size = whole_number(list_size, "list_size", 1)
-    _check_size(link, list_size)
+    list_size = checked_list_size(link, list_size)
     rows = as_rows(llr)
     fewest = link.frame.own_bits if link.stream else link.sent_bits
     if not fewest <= rows.shape[1] <= link.sent_bits:
@@ -90,7 +88,7 @@ def list_decode(
     if link.stream:
         rows = np.pad(rows, [(0, 0), (0, link.sent_bits - rows.shape[1])])
     # Certainties must be finite before the copies of a repeated bit are added up.
-    rows = link.frame.decoder_llr(rescale_extremes(rows)[0] if link.sent or link.order else rows)
+    rows = link.frame.decoder_llr(rescale_extremes(rows) if link.sent or link.order else rows)
     inputs, tried = best_passing(link, rows, list_size, workers, link.stream)
     bits, passed = link.read(inputs.reshape(*llr.shape[:-1], link.n))
     return ListDecoded(bits, passed[()], tried.reshape(passed.shape)[()])
@@ -99,8 +97,10 @@ def list_decode(
 def best_passing(
     link: Link, llr: Array, list_size: int, workers: int | None, free_ends: bool = False
 ) -> tuple[Bits, Array]:
-    """The encoder inputs (frames, n) and `tried`, for rows of `link.frame.decoder_llr`."""
-    _check_size(link, list_size)
+    """The encoder inputs (frames, n) and `tried`, for rows of `link.frame.decoder_llr`.
+
+    `list_size` comes from `checked_list_size`. With `free_ends`, a frame is cut from a stream.
+    """
     code = link.frame.decoder_code
     lead = lead_in(code, "unknown" if free_ends else "zero")
     decoder = code.replace(termination="truncated") if free_ends else code
@@ -116,57 +116,58 @@ def best_passing(
     tried = np.ones(len(inputs), np.int64)
     if list_size > 1 and len(failed := np.flatnonzero(~link.read(inputs)[1])):
         step = max(1, _NODES_PER_TASK // (link.stages << code.memory))
-        groups = np.split(failed, range(step, len(failed), step))
-        search = partial(_search, link, _problem(link, list_size, free_ends), list_size)
-        results = map_in_order(search, (llr[group] for group in groups), workers)
-        with progress("List decoding", len(failed)) as advance:
-            for group, (found, success, count) in zip(groups, results, strict=True):
-                inputs[group[success]] = found[success]
-                tried[group] = count
-                advance(len(group))
+        problem = _problem(link, list_size, free_ends)
+
+        def search(first: int) -> None:
+            group = failed[first : first + step]
+            inputs[group], tried[group] = _search(link, problem, inputs[group], llr[group])
+
+        share_out(search, range(0, len(failed), step), workers)
     return inputs, tried
 
 
-def _check_size(link: Link, list_size: int) -> None:
+def checked_list_size(link: Link, list_size: int) -> int:
+    """`list_size` as an int. Raises `BudgetError` if a list needs more of the trellis than fits."""
+    list_size = whole_number(list_size, "list_size", 1)
     nodes = link.stages << link.code.serial.memory
     if link.frame.checks and list_size > 1 and nodes > MAX_NODES:
         raise BudgetError(
             f"a list decoder keeps the whole trellis, and this one has {nodes:,} nodes, above the "
             f"limit of {MAX_NODES:,}. Use a shorter frame or a code of less memory"
         )
+    return list_size
 
 
-def _search(link: Link, problem: Problem, list_size: int, llr: Array) -> tuple[Bits, Array, Array]:
-    """For each frame: the inputs that passed, whether any did, and the number of paths tried."""
+def _search(link: Link, problem: Problem, inputs: Bits, llr: Array) -> tuple[Bits, Array]:
+    """For each frame: the inputs that passed, or else `inputs`, and the number of paths tried."""
     code = link.frame.decoder_code
     # Paths that differ only in the next frame's bits are one entry of the list.
     stages = link.n if problem.free_start else link.stages
     tables = _tables(code.trellis)
     states = code.trellis.states
     slots = min(max(_NODES_KEPT // (stages * tables.states), 1), states) if problem.biting else 1
-    margins = aligned(slots * stages * tables.states, np.float64).reshape(slots, stages, -1)
-    room = margins, np.empty((slots, stages, states), np.uint32)
-    words = np.empty((len(llr), stages), np.uint8)
-    passed = np.zeros(len(llr), bool)
+    words = np.zeros((len(llr), stages), np.uint8)
+    words[:, : link.n] = inputs
     tried = np.zeros(len(llr), np.int64)
-    llrs = np.ascontiguousarray(stage_rows(code, llr, link.n))
+    llrs = stage_rows(code, llr, link.n)
     if problem.biting:
         bounds = cycle_bounds(code.trellis, llrs).reshape(len(llr), states, -1).min(axis=2)
     elif problem.free_start:
-        bounds = costs_to_go(code.trellis, llrs[:, stages:])
+        bounds = (
+            costs_to_go(code.trellis, llrs[:, stages:]).reshape(len(llr), states, -1).min(axis=2)
+        )
         llrs = llrs[:, :stages].copy()
     else:
         bounds = np.zeros((len(llr), 1 if code.tail else states))
-    steps = search_lists(tables, problem, (llrs, bounds), room, (words, passed, tried))
-    with progress("Searching lists", len(llr)) as advance:
-        for finished in steps:
-            advance(finished)
-            if list_size > MAX_PATHS and np.any(~passed & (tried == MAX_PATHS)):
+    with progress("Searching lists", 1) as advance:
+        for _ in search_lists(tables, problem, llrs, bounds, slots, words, tried):
+            advance(0)  # A chance to cancel.
+            if tried.max() > MAX_PATHS:
                 raise BudgetError(
                     f"none of a frame's best {MAX_PATHS:,} paths passes the CRC, and no more "
                     f"fit in memory. Use a `list_size` of at most {MAX_PATHS:,}"
                 )
-    return words[:, : link.n], passed, tried
+    return words[:, : link.n], tried
 
 
 @lru_cache(maxsize=16)
@@ -183,7 +184,16 @@ def _problem(link: Link, list_size: int, free_ends: bool) -> Problem:
     syndromes = link.frame.syndromes([link.crc.koopman if link.crc else 0])[0]
     # A preset or a mask moves the syndrome of every valid frame alike.
     valid = np.flatnonzero(link.inputs(np.zeros(link.k, np.uint8)))
-    check = syndromes, np.bitwise_xor.reduce(syndromes[valid])
+    target = np.bitwise_xor.reduce(syndromes[valid])
     biting = trellis.termination == "tail-biting"
     first_turn = trellis.memory if free_ends and not link.code.serial.feedback else 0
-    return Problem(trellis.inputs, *check, biting, min(list_size, MAX_PATHS), free_ends, first_turn)
+    # One path beyond `MAX_PATHS` shows that a frame needs more than fit.
+    return Problem(
+        trellis.inputs,
+        syndromes,
+        target,
+        biting,
+        min(list_size, MAX_PATHS + 1),
+        free_ends,
+        first_turn,
+    )

@@ -1,6 +1,6 @@
 """Check received log-likelihood ratios (LLRs), and lay them out by trellis stage."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from functools import lru_cache
 
 import numpy as np
@@ -88,22 +88,21 @@ def _checked_length(code: ConvCode, sent: int, length: int | None) -> int:
 
 def _only_length(code: ConvCode, sent: int) -> int:
     step = code.inputs
-    lengths = range(0, ((sent + 2) * code.serial.period + 1) * step, step)
-    first, beyond = (
-        step * bisect_left(lengths, s, 1, key=code.sent_bits) for s in (sent, sent + 1)
-    )
-    if beyond == first:
-        near = (f"{code.sent_bits(n)} (a message of {n})" for n in (first - step, first) if n)
+    lengths = range(step, (sent + 3) * code.serial.period * step, step)
+    first = bisect_left(lengths, sent, key=code.sent_bits)
+    fits = lengths[first : bisect_right(lengths, sent, key=code.sent_bits)]
+    if not fits:
+        near = (f"{code.sent_bits(n)} (a message of {n})" for n in lengths[: first + 1][-2:])
         raise InputError(
             f"{sent} LLRs fit no frame of {code}. The nearest valid lengths: {' and '.join(near)}. "
             "Pass only the sent bits, tail included, along the last axis"
         )
-    if beyond > first + step:
+    if len(fits) > 1:
         raise InputError(
-            f"{sent} LLRs fit messages of {first} to {beyond - step} bits, since some stages send "
+            f"{sent} LLRs fit messages of {fits[0]} to {fits[-1]} bits, since some stages send "
             "nothing: say which with `length=...`"
         )
-    return first
+    return fits[0]
 
 
 def stage_llrs(code: ConvCode, llr: ArrayLike, length: int | None = None) -> Floats:
@@ -124,33 +123,25 @@ def stage_llrs(code: ConvCode, llr: ArrayLike, length: int | None = None) -> Flo
 
 def stage_rows(code: ConvCode, llr: Array, length: int) -> Floats:
     """`stage_llrs` for frames (frames, sent bits) whose type and length have been checked."""
-    return by_stage(code, rescale_extremes(llr)[0], length + code.tail)
+    return by_stage(code, rescale_extremes(llr), length + code.tail)
 
 
-def rescale_extremes(llr: Array) -> tuple[Floats, bool]:
-    """Rows as float64, with huge LLRs scaled down until a sum no longer swallows the small ones.
-
-    Also whether any row needed it.
-    """
+def rescale_extremes(llr: Array) -> Floats:
+    """Rows as float64, with huge LLRs scaled down until a sum no longer swallows the small ones."""
     rows = llr.astype(np.float64, order="C")
-    for row in (extreme := _extreme_rows(rows).tolist()):
+    for row in extreme_rows(rows):
         refuse_nan(rows[row])
         sizes, which, counts = np.unique(abs(rows[row]), return_inverse=True, return_counts=True)
         rows[row] = np.copysign(_close_gaps(sizes, counts)[which], rows[row])
-    return rows, len(extreme) > 0
+    return rows
 
 
 def by_stage(code: ConvCode, rows: Array, stages: int, first: int = 0) -> Array:
     """Rows of the values sent in `stages` stages from `first` on, as (rows, stages, outputs)."""
     if code.puncture or any(code.invert):
-        # Whole periods, and enough of them to keep the kernel's inner loop long.
-        span = min(stages, code.period * -(-256 // code.period))
-        sent = code.trellis.sent[np.arange(first, first + span) % code.period]
-        places = np.flatnonzero(sent[:, None] >> np.arange(code.outputs) & 1)
-        signs = (1 - 2 * np.array(code.invert, rows.dtype))[places % code.outputs]
-        rows = _spread(
-            rows, places.astype(np.uintp), signs, span * code.outputs, stages * code.outputs
-        )
+        sent = code.trellis.sent[np.arange(first, first + code.period) % code.period]
+        signs = (sent[:, None] >> np.arange(code.outputs) & 1) * (1 - 2 * np.array(code.invert))
+        rows = _spread(rows, signs.astype(rows.dtype).ravel(), stages * code.outputs)
     return rows.reshape(len(rows), stages, code.outputs)
 
 
@@ -173,7 +164,7 @@ def _close_gaps(sizes: Floats, counts: Array) -> Floats:
 
 
 @kernel
-def _extreme_rows(floats: Floats) -> Array:
+def extreme_rows(floats: Floats) -> Array:
     """The rows that hold NaN, or sizes that are huge or 2^40 apart."""
     rows = floats.view(np.int64)
     extreme = np.empty(len(floats), np.bool_)
@@ -189,13 +180,14 @@ def _extreme_rows(floats: Floats) -> Array:
 
 
 @kernel
-def _spread(rows: Array, places: Array, signs: Array, span: int, size: int) -> Array:
-    """Rows of `size`, with the values times `signs` at `places` of each `span` and 0 elsewhere."""
+def _spread(rows: Array, signs: Array, size: int) -> Array:
+    """Rows of `size`: `signs` over and over, each nonzero one times the next value of `rows`."""
     spread = np.zeros((len(rows), size), rows.dtype)
+    places = np.flatnonzero(signs)
     for row in range(len(rows)):
-        for repeat in range(-(-size // max(span, 1))):
-            source = rows[row, repeat * len(places) :]
-            target = spread[row, repeat * span :]
-            for i in range(min(len(places), len(source))):
-                target[places[i]] = source[i] * signs[i]
+        for first, place in enumerate(places):
+            sign = signs[place]
+            for i in range(first, rows.shape[1], len(places)):
+                spread[row, np.uintp(place)] = rows[row, np.uintp(i)] * sign
+                place += len(signs)
     return spread

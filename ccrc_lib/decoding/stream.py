@@ -1,19 +1,20 @@
 """Decode an endless stream with a fixed delay."""
 
-from bisect import bisect_left, bisect_right
-from itertools import accumulate
+from bisect import bisect_right
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ccrc_lib.decoding.exact import MAX_DECISIONS, STATES_AT_ONCE, progress_if
+from ccrc_lib.decoding.batches import watched
+from ccrc_lib.decoding.exact import MAX_DECISIONS, STATES_AT_ONCE, survivors
 from ccrc_lib.decoding.fast import merge_depth
-from ccrc_lib.decoding.kernels.float_viterbi import WIDTH, advance, follow, tables_of, trace_back
+from ccrc_lib.decoding.kernels.float_viterbi import WIDTH, follow, tables_of, trace_back
 from ccrc_lib.decoding.mistakes import SAMPLE, filled_gaps, warn_if_muted, warn_if_unsigned
 from ccrc_lib.decoding.received import (
     as_llr,
     at_phase,
     by_stage,
+    extreme_rows,
     message_length,
     refuse_nan,
     rescale_extremes,
@@ -26,8 +27,9 @@ from ccrc_lib.runtime.arrays import Array, Bits, Floats
 from ccrc_lib.runtime.errors import InputError, whole_number
 
 _MAX_DEPTH = 10**7
-_MERGE_DEPTHS_KEPT = 8
-_FIRST_LOOK = 64
+_MERGE_DEPTHS_KEPT = 8  # Of LLRs, to rescale: far more than the metrics remember.
+_FIRST_LOOK = 64  # Fewer values could seem a mistake by chance.
+_LLRS_AT_ONCE = 1 << 18  # As float64, so many stay in the cache.
 
 
 class StreamDecoder:
@@ -35,19 +37,24 @@ class StreamDecoder:
 
     Its memory depends on `depth` alone, and its output not at all on how the input is cut into
     chunks. Joined, the outputs of `feed` and `flush` are the message, from its first bit.
-    `start` and `phase` are those of `decode`, and hold for each frame.
+    `start` and `phase` are those of `decode`, and hold for each frame. The default `depth` is the
+    code's merge depth.
+
+    Raises:
+        InputError: The code is tail-biting, or `depth` needs over 4 GiB of decisions.
 
     >>> decoder = StreamDecoder("7,5", depth=2)
     >>> decoder.feed([-1, -1, -1, 1, 1]), decoder.feed([1, -1, 1, -1, -1]), decoder.flush()
     (array([], dtype=uint8), array([1, 0, 1], dtype=uint8), array([], dtype=uint8))
     """
 
-    _held: Bits
-    _waiting: Floats
-    _recent: Floats
-    _opening: Floats
-    _received: int
-    _unwanted: int
+    _held: Bits  # Decided inputs that may turn out to be the tail.
+    _waiting: Floats  # The LLRs of a stage that has not wholly arrived.
+    _recent: Floats  # The last stages' LLRs, for `_in_range`.
+    _opening: Floats  # The frame's first LLRs, for `_look`.
+    _received: int  # The frame's LLRs so far.
+    _stages: int  # Those decoded so far, the erased ones of `lead_in` among them.
+    _unwanted: int  # The bits of `lead_in` that are still to be dropped.
     _readback: StreamEncoder | None
 
     def __init__(
@@ -70,31 +77,32 @@ class StreamDecoder:
         self.depth = whole_number(usual if depth is None else depth, "depth", 0, deepest)
         self._delay = self.depth * inputs
         self._tables = tables_of(self._serial.trellis)
-        self._totals = [0, *accumulate(map(int, np.bitwise_count(self._serial.trellis.sent)))]
-        self._tail = self._serial.tail
+        self._totals = [0, *np.bitwise_count(self._serial.trellis.sent).cumsum().tolist()]
         self._is_wary = True
-        self._kept = _MERGE_DEPTHS_KEPT * merge_depth(self._serial) * self.code.outputs
+        self._kept = _MERGE_DEPTHS_KEPT * merge_depth(self._serial)
         self._restart()
 
     def feed(self, llr: ArrayLike) -> Bits:
-        """Take the next LLRs, any number of them, and return the bits that they settle."""
+        """Take the next LLRs, any number of them, and return the bits that they settle.
+
+        Raises:
+            InputError: `llr` is unsigned, holds NaN, or has several axes. Nothing is then taken.
+        """
         chunk = as_llr(llr)
         if chunk.ndim != 1:
             raise InputError(f"a stream takes LLRs of one axis, not {chunk.shape}: use decode")
         refuse_nan(chunk)
         self._watch(chunk)
-        step = min(1 << 18, STATES_AT_ONCE // self._tables.states)
+        step = min(_LLRS_AT_ONCE, STATES_AT_ONCE // self._tables.states)
         decided = [self._held]
-        with progress_if(len(chunk) > step, len(chunk)) as done:
-            for first in range(0, len(chunk), step):
-                piece = chunk[first : first + step].astype(np.float64)
-                self._waiting = np.concatenate([self._waiting, piece])
-                self._received += len(piece)
-                decided.append(self._advance(self._complete_stages()))
-                done(len(piece))
+        for first in watched(range(0, len(chunk), step)):
+            piece = chunk[first : first + step].astype(np.float64)
+            self._waiting = np.concatenate([self._waiting, piece])
+            self._received += len(piece)
+            decided.append(self._advance(self._complete_stages()))
         # Any of the last stages may turn out to be the tail.
         bits = np.concatenate(decided)
-        ready = max(0, len(bits) - max(0, self._tail - self._delay))
+        ready = max(0, len(bits) - max(0, self._serial.tail - self._delay))
         self._held = bits[ready:].copy()
         return self._message(bits[:ready])
 
@@ -102,18 +110,20 @@ class StreamDecoder:
         """End the frame, return its remaining bits, and be ready for the next frame.
 
         `length` is the whole message's, where puncturing leaves it open.
+
+        Raises:
+            InputError: The LLRs so far fit no frame. More may still be fed.
         """
         if not self._received:
             return self._held
         if self._is_wary:
             self._look(is_last=True, length=length)
-        tail = self._tail
+        tail = self._serial.tail
         stages = self._lead + message_length(self._phased, self._received, length) + tail
-        decided = self._advance(stages - self._stages)
+        decided = self._advance(stages)
         end = self._metrics[: self._tables.zero_states if tail else None].argmin()
         slots = np.arange(max(0, stages - self._delay), stages) % len(self._path)
-        decisions = np.ascontiguousarray(self._decisions[:, slots])
-        last = trace_back(self._tables.inputs, decisions, np.array([end]))[0]
+        last = trace_back(self._tables.inputs, self._decisions[slots][None], np.array([end]))[0]
         bits = np.concatenate([self._held, decided, last])
         message = self._message(bits[: len(bits) - tail])
         self._restart()
@@ -126,10 +136,11 @@ class StreamDecoder:
 
     def _restart(self) -> None:
         ring = self._delay + 1
-        self._decisions = np.zeros((1, ring, self._tables.states // WIDTH), np.uint8)
+        self._decisions = np.zeros((ring, self._tables.states // WIDTH), np.uint8)
         self._path = np.zeros(ring, np.int64)
         self._held = np.empty(0, np.uint8)
-        self._recent = self._opening = np.empty(0)
+        self._opening = np.empty(0)
+        self._recent = np.empty((1, 0, self.code.outputs))
         self._waiting = np.zeros(self._sent_before(self._lead))
         self._unwanted = self._lead
         self._readback = StreamEncoder(self.code.readback) if self.code.readback else None
@@ -138,7 +149,10 @@ class StreamDecoder:
         self._was_rescaled = False
 
     def _first_metrics(self, stage: int) -> Floats:
-        return np.where(bool(stage) | (np.arange(self._tables.states) == 0), 0.0, np.inf)
+        """The metrics to begin with: a frame starts in state 0, and may later be in any."""
+        metrics = np.full(self._tables.states, 0.0 if stage else np.inf)
+        metrics[0] = 0
+        return metrics
 
     def _message(self, inputs: Bits) -> Bits:
         """The next decoded inputs as message bits, without the erased ones of `lead_in`."""
@@ -164,48 +178,47 @@ class StreamDecoder:
             self._is_wary = False
 
     def _sent_before(self, stage: int) -> int:
-        periods, phase = divmod(stage, len(self._totals) - 1)
+        """How many values are sent before `stage`."""
+        periods, phase = divmod(stage, self._serial.period)
         return periods * self._totals[-1] + self._totals[phase]
 
-    def _complete_stages(self) -> int:
-        """The new stages up to the last one that sends something and has wholly arrived."""
-        period = len(self._totals) - 1
-        sends = self._totals[-1]
-        periods, rest = divmod(self._sent_before(self._lead) + self._received, sends)
-        whole = periods * sends + self._totals[bisect_right(self._totals, rest) - 1]
-        periods, last = divmod(whole - 1, sends)
-        return max(0, periods * period + bisect_left(self._totals, last + 1) - self._stages)
+    def _stage_of(self, value: int) -> int:
+        """The stage that sends value number `value`."""
+        periods, rest = divmod(value, self._totals[-1])
+        return periods * self._serial.period + bisect_right(self._totals, rest) - 1
 
-    def _advance(self, stages: int) -> Bits:
-        used = self._sent_before(self._stages + stages) - self._sent_before(self._stages)
-        llr = by_stage(self._serial, self._waiting[None, :used], stages, self._stages)
-        llr = self._in_range(llr)
-        bits = follow(
-            *self._tables[:3], llr, self._stages, self._metrics, self._decisions, self._path
-        )
-        too_early = max(0, self._delay - self._stages)
+    def _complete_stages(self) -> int:
+        """The stages up to the last one that sends something and has wholly arrived."""
+        unfinished = self._stage_of(self._sent_before(self._lead) + self._received)
+        return max(self._stages, self._stage_of(self._sent_before(unfinished) - 1) + 1)
+
+    def _advance(self, end: int) -> Bits:
+        """Go on to stage `end`, and return the inputs that this settles."""
+        first = self._stages
+        used = self._sent_before(end) - self._sent_before(first)
+        llr = self._in_range(by_stage(self._serial, self._waiting[None, :used], end - first, first))
+        bits = follow(*self._tables[:3], llr, first, self._metrics, self._decisions, self._path)
         self._waiting = self._waiting[used:].copy()
-        self._stages = self._stages + stages
-        return bits[too_early:]
+        self._stages = end
+        return bits[max(0, self._delay - first) :]
 
     def _in_range(self, llr: Floats) -> Floats:
-        """The next stages' LLRs (1, stages, outputs), rescaled together with the recent ones.
+        """The next LLRs (1, stages, outputs) as (stages, outputs), rescaled with the recent ones.
 
         Rescaling changes the unit of the metrics, so they are then worked out again from the recent
         stages, which reach back further than a metric remembers.
         """
-        outputs = llr.shape[2]
-        known = len(self._recent) // llr.shape[2]
-        window = np.concatenate([self._recent, llr.ravel()])
-        self._recent = window[-self._kept :].copy()
-        rows, is_rescaled = rescale_extremes(window[None])
-        rows = rows.reshape(1, -1, outputs)
+        known = self._recent.shape[1]
+        window = np.concatenate([self._recent, llr], axis=1)
+        self._recent = window[:, -self._kept :].copy()
+        row = window.reshape(1, -1)
+        is_rescaled = len(extreme_rows(row)) > 0
         if is_rescaled or self._was_rescaled:
+            window = rescale_extremes(row).reshape(window.shape)
             self._metrics = self._first_metrics(self._stages - known)
-            unused = np.empty((1, known, self._tables.states // WIDTH), np.uint8)
-            advance(*self._tables[:2], rows, 0, known, self._metrics[None], unused)
+            survivors(self._tables, window[:, :known], self._metrics[None])
         self._was_rescaled = is_rescaled
-        return np.ascontiguousarray(rows[:, known:])
+        return window[0, known:]
 
 
 def decode_as_streams(code: ConvCode, rows: Array, depth: int, length: int) -> Bits:

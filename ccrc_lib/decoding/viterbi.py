@@ -3,16 +3,16 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ccrc_lib.decoding.batches import share_out
 from ccrc_lib.decoding.exact import decode_exact, exact_batch
 from ccrc_lib.decoding.fast import decode_fast, fast_batch, is_worth_rounding
 from ccrc_lib.decoding.mistakes import warn_if_muted, warn_if_unsigned
-from ccrc_lib.decoding.received import as_llr, at_phase, frame_length, message_length
+from ccrc_lib.decoding.received import as_llr, at_phase, frame_length
 from ccrc_lib.model.code import ConvCode, as_code
 from ccrc_lib.notation.bits import as_rows
 from ccrc_lib.runtime.arrays import Array, Bits
 from ccrc_lib.runtime.errors import InputError, one_of
-from ccrc_lib.runtime.progress import progress
-from ccrc_lib.runtime.workers import map_in_order, worker_count
+from ccrc_lib.runtime.workers import worker_count
 
 PRECISIONS = ("exact", "fast")
 STARTS = ("zero", "unknown")
@@ -85,21 +85,13 @@ def decode_unchecked(
     rows = as_rows(llr)
     if lead:
         rows = np.pad(rows, [(0, 0), (int(lead / code.rate), 0)])
-    n = message_length(code, rows.shape[1], lead + length)
+    n = lead + length
     step = fast_batch(code, n) if precision == "fast" else 0
     decoder, step = (decode_fast, step) if step else (decode_exact, exact_batch(code, n))
-    workers = worker_count(workers)
     messages = np.empty((len(rows), n), np.uint8)
 
-    def fill(first: int) -> int:
-        part = rows[first : first + step]
-        messages[first : first + step] = decoder(code, part, n)
-        return len(part)
+    def fill(first: int) -> None:
+        messages[first : first + step] = decoder(code, rows[first : first + step], n)
 
-    if len(rows) > step:
-        with progress("Decoding", len(rows)) as done:
-            for count in map_in_order(fill, range(0, len(rows), step), workers):
-                done(count)
-    elif len(rows):
-        fill(0)
+    share_out(fill, range(0, len(rows), step), worker_count(workers))
     return messages.reshape(*llr.shape[:-1], n)

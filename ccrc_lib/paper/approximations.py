@@ -1,5 +1,7 @@
 """Short cuts that the paper takes, kept so that they can be set beside the exact results."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -26,11 +28,11 @@ def feedforward_link(link: Link) -> Link:
     (7,5), CRC x+1, k = 12
     """
     _require_plain(link)
-    if link.crc is None or link.code.feedback is None:
-        return Link(link.code.replace(feedback=None), link.crc, link.k)
-    rest = gf2.divide(link.crc.full, gf2.gcd(link.crc.full, link.code.feedback))[0]
-    crc = CRC.from_full(rest) if rest > 1 else None
-    return Link(link.code.replace(feedback=None), crc, link.n - gf2.degree(rest))
+    crc = link.crc
+    if crc and link.code.feedback:
+        rest = gf2.divide(crc.full, gf2.gcd(crc.full, link.code.feedback))[0]
+        crc = CRC.from_full(rest) if rest > 1 else None
+    return Link(link.code.replace(feedback=None), crc, link.n - (crc.degree if crc else 0))
 
 
 def length_free_counts(link: Link, max_distance: int) -> dict[int, int]:
@@ -58,11 +60,11 @@ def tail_by_subtraction(link: Link, max_distance: int, snr_db: ArrayLike) -> Flo
     for _ in range(link.n):
         head = np.convolve(head, series)[: max_distance + 1]
     head[0] = 0
-    step = np.gcd.reduce([*event_spectrum(link.code).counts])
-    next_distance = int(max_distance // step + 1) * int(step)
+    step = math.gcd(*event_spectrum(link.code).counts)
+    next_distance = (max_distance // step + 1) * step
     w = np.exp(-(10 ** (np.asarray(snr_db, float) / 10)) / 2)
-    transfer = np.vectorize(lambda d: transfer_value(link.code, d))(w)
-    with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+    transfer = np.vectorize(transfer_value)(link.code, w)
+    with np.errstate(all="ignore"):
         rest = np.expm1(link.n * np.log1p(transfer)) - np.polynomial.polynomial.polyval(w, head)
         return np.asarray(rest * pairwise_error(next_distance, snr_db) / w**next_distance)
 

@@ -4,7 +4,7 @@ Events are given by their patterns e(x), whose lengths include the closing zeros
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -31,16 +31,21 @@ def cosets(crc: CRC) -> list[tuple[int, ...]]:
     ([(0,), (1, 2, 3)], [(0,), (1, 2), (3,)])
     """
     whole_number(crc.degree, "the degree of a CRC whose cosets are listed", 1, MAX_DEGREE)
+    return cycles(range(1 << crc.degree), lambda residue: _times_x(residue, crc))
+
+
+def cycles(starts: Iterable[int], step: Callable[[int], int]) -> list[tuple[int, ...]]:
+    """The cycles of the one-to-one map `step` through `starts`, each once, from its first start."""
     found = []
     seen = set()
-    for residue in range(1 << crc.degree):
-        coset = []
-        while residue not in seen:
-            seen.add(residue)
-            coset.append(residue)
-            residue = _times_x(residue, crc)
-        if coset:
-            found.append(tuple(coset))
+    for member in starts:
+        cycle = []
+        while member not in seen:
+            seen.add(member)
+            cycle.append(member)
+            member = step(member)
+        if cycle:
+            found.append(tuple(cycle))
     return found
 
 

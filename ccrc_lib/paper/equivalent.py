@@ -3,7 +3,7 @@
 A state is written as in the paper's Table I: the last inputs, with the oldest as the top bit.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice, pairwise, product
 from typing import NamedTuple
 
@@ -11,9 +11,14 @@ from ccrc_lib import gf2
 from ccrc_lib.model.code import ConvCode, as_code
 from ccrc_lib.model.crc import CRC
 from ccrc_lib.notation.code_text import MAX_MEMORY
+from ccrc_lib.paper.cosets import cycles
 from ccrc_lib.runtime.errors import InputError, whole_number
 
 ZERO, DETECTABLE_ZERO, NON_ZERO = KINDS = ("zero", "detectable-zero", "non-zero")
+
+# The search for an example widens step by step, and gives up within about a second.
+_EVENTS_TRIED = (4, 16, 64, 256, 1024, 4096)
+_MOST_HEADS = 4096
 
 
 class Step(NamedTuple):
@@ -90,19 +95,10 @@ def detectable_zero_cycles(code: ConvCode, crc: CRC) -> list[tuple[int, ...]]:
         """Take the input that hands the original encoder a zero."""
         return state << 1 & mask | (state << 1 & taps).bit_count() & 1
 
-    cycles: list[tuple[int, ...]] = []
-    seen: set[int] = set()
-    for state in range(1, 1 << crc.degree):
-        for _ in range(code.memory):  # ν silent steps empty the original encoder
-            state = silent_step(state)
-        cycle = []
-        while state not in seen:
-            seen.add(state)
-            cycle.append(state)
-            state = silent_step(state)
-        if cycle:
-            cycles.append(tuple(cycle))
-    return cycles
+    starts: Iterable[int] = range(1, 1 << crc.degree)
+    for _ in range(code.memory):  # ν silent steps empty the original encoder.
+        starts = map(silent_step, starts)
+    return cycles(starts, silent_step)
 
 
 def trace(code: ConvCode, crc: CRC, quotient: int) -> list[Step]:
@@ -112,17 +108,15 @@ def trace(code: ConvCode, crc: CRC, quotient: int) -> list[Step]:
     [1, 0, 0, 0, 1, 1, 0, 0, 0]
     """
     memory = equivalent_code(code, crc).memory
-    bits = [*map(int, f"{whole_number(quotient, 'q(x)', 1):b}"), *[0] * (memory + 1)]
+    inputs = whole_number(quotient, "q(x)", 1) << memory + 1
+    states = [(inputs >> left) % (1 << memory) for left in range(inputs.bit_length(), -1, -1)]
     steps = []
-    state = 0
-    for time, bit in enumerate(bits):
-        after = (state << 1 | bit) & (1 << memory) - 1
+    for time, (state, after) in enumerate(pairwise(states)):
         inner = inner_state(code, crc, state)
         inner_bit = inner_state(code, crc, after) & 1
         branch = gf2.reverse(inner << 1 | inner_bit, code.memory + 1)
         weight = int(code.trellis.weights[time % code.period, branch])
-        steps.append(Step(state_kind(code, crc, state), state, bit, inner, inner_bit, weight))
-        state = after
+        steps.append(Step(state_kind(code, crc, state), state, after & 1, inner, inner_bit, weight))
     return steps
 
 
@@ -144,20 +138,21 @@ def undetectable_error(code: ConvCode, crc: CRC, gaps: Sequence[int]) -> int:
     equivalent_code(code, crc)
     whole_number(len(gaps), "the number of gaps", 1)
     gaps = [whole_number(gap, "a gap", 0, 1000) for gap in gaps]
-    for count in (4, 16, 64, 256, 1024, 4096):
+    for count in _EVENTS_TRIED:
         events = list(islice(_event_patterns(code.memory), count))
         last_events = {(e.bit_length(), gf2.remainder(e, crc.full)): e for e in reversed(events)}
-        lengths = sorted({length for length, _ in last_events})
+        lengths = set(map(int.bit_length, events))
         errors = []
-        for earlier in islice(product(events, repeat=len(gaps)), 4096):
+        for earlier in islice(product(events, repeat=len(gaps)), _MOST_HEADS):
             head = 0
-            detectable = True
             for event, gap in zip(earlier, gaps, strict=True):
                 head = (head << event.bit_length() | event) << gap
-                detectable &= gf2.remainder(head, crc.full) != 0
-            for length in lengths if detectable else ():
-                if last := last_events.get((length, gf2.remainder(head << length, crc.full))):
-                    errors.append(head << length | last)
+                if not gf2.remainder(head, crc.full):
+                    break
+            else:
+                for length in lengths:
+                    if last := last_events.get((length, gf2.remainder(head << length, crc.full))):
+                        errors.append(head << length | last)
         if errors:
             return gf2.divide(min(errors) >> code.memory, crc.full)[0]
     raise InputError(f"no short undetectable error has gaps {gaps}: try others, or a shorter CRC")

@@ -3,13 +3,13 @@
 The length is in steps, whatever the number of inputs.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ccrc_lib.model.code import ConvCode, as_code
+from ccrc_lib.runtime.arrays import Array
 from ccrc_lib.runtime.display import Displayed
 from ccrc_lib.runtime.errors import InputError, quoted, whole_number
 from ccrc_lib.spectrum.events import require_finite, resting_states
@@ -89,13 +89,10 @@ def transfer_function(code: ConvCode | str, variables: str = "D L N") -> Transfe
         raise InputError(
             f'`variables` must be "D", "D L", "D N" or "D L N", not {quoted(variables)}'
         )
-    size = _nodes(code, MAX_NODES_IN_D if names == ["D"] else MAX_SYMBOLIC_NODES)
     ring, *symbols = sympy.ring(names, sympy.ZZ)
     d, length, n = (symbols[names.index(name)] if name in names else 1 for name in "DLN")
-    rows = [[ring.zero] * size for _ in range(size)]
-    for source, target, weight, bits in _branches(code):
-        rows[target][source] += d**weight * n**bits
-    gains = DomainMatrix(rows, (size, size), ring.to_domain()).to_sparse()
+    rows = _gains(code, d, n, MAX_NODES_IN_D if names == ["D"] else MAX_SYMBOLIC_NODES)
+    gains = DomainMatrix(rows.tolist(), rows.shape, ring.to_domain()).to_sparse()
     whole, inner = (
         ring.add(*(c * length**power for power, c in enumerate(matrix.charpoly())))
         for matrix in (gains, gains[1:, 1:])
@@ -117,17 +114,15 @@ def state_equations(code: ConvCode | str) -> list[Any]:
     import sympy
 
     code = as_code(code)
-    size = _nodes(code, MAX_SYMBOLIC_NODES)
     d, length, n, total = sympy.symbols("D L N T")
+    gains = _gains(code, d, n, MAX_SYMBOLIC_NODES)
     unknowns = [
         sympy.Symbol(f"X_{state:0{code.memory}b}" + (f"^({phase})" if code.puncture else ""))
         for phase in range(code.period)
         for state in range(1, 1 << code.memory)
     ]
-    sums = [0] * size
-    for source, target, weight, bits in _branches(code):
-        sums[target] += d**weight * length * n**bits * [1, *unknowns][source]
-    return [*map(sympy.Eq, [*unknowns, total], [*sums[1:], sums[0]])]
+    ended, *sums = map(sympy.expand, gains @ [1, *unknowns] * length)
+    return [*map(sympy.Eq, unknowns, sums), sympy.Eq(total, ended)]
 
 
 def transfer_value(code: ConvCode, d: float) -> float:
@@ -136,20 +131,23 @@ def transfer_value(code: ConvCode, d: float) -> float:
     >>> round(transfer_value(ConvCode("7,5"), 0.25) * 512, 9), transfer_value(ConvCode("7,5"), 0.6)
     (1.0, inf)
     """
-    size = _nodes(code, MAX_NUMERIC_NODES)
-    gains = np.zeros((size, size))
-    for source, target, weight, _ in _branches(code):
-        gains[target, source] += d**weight
-    sides = np.stack([gains[1:, 0], np.ones(size - 1)], axis=1)
+    gains = _gains(code, d, 1.0, MAX_NUMERIC_NODES)
+    size = len(gains) - 1
+    sides = np.stack([gains[1:, 0], np.ones(size)], axis=1)
     try:
-        paths, probe = np.linalg.solve(np.eye(size - 1) - gains[1:, 1:], sides).T
+        paths, probe = np.linalg.solve(np.eye(size) - gains[1:, 1:], sides).T
     except np.linalg.LinAlgError:
         return np.inf
     # For a non-negative A, the sum of its powers converges just when (I - A) x = 1 has x > 0.
     return float(gains[0, 0] + gains[0, 1:] @ paths) if probe.min() > 0 else np.inf
 
 
-def _nodes(code: ConvCode, most: int) -> int:
+def _gains(code: ConvCode, d: Any, n: Any, most: int) -> Array:
+    """A[target, source]: the sum of d^weight n^(message bits set) over the branches between them.
+
+    Node 0 is every start and end of an event. The others are the nonzero states, phase by phase.
+    `d` and `n` are numbers or symbols, and `most` is the limit on the nodes.
+    """
     size = code.period * ((1 << code.memory) - 1) + 1
     if size > most:
         raise InputError(
@@ -158,21 +156,14 @@ def _nodes(code: ConvCode, most: int) -> int:
             "For the first terms of any code, use `event_spectrum`"
         )
     require_finite(code)
-    return size
-
-
-def _branches(code: ConvCode) -> Iterator[tuple[int, int, int, int]]:
-    """(source, target, weight, message bits set), with every end of an event as node 0."""
-    machine, resting = code.machine, resting_states(code)
+    machine = code.machine
     numbers = np.arange(code.period)[:, None] * (machine.states - 1) + np.arange(machine.states)
-    node = np.where(resting, 0, numbers).tolist()
-    for phase, branch in np.ndindex(machine.weights.shape):
-        state, after = branch % machine.states, machine.following[branch]
-        if node[phase][state] or (branch and not state):
-            weight, bits = int(machine.weights[phase, branch]), int(machine.inputs[branch])
-            yield (
-                node[phase][state],
-                node[(phase + 1) % code.period][after],
-                weight,
-                bits.bit_count(),
-            )
+    node = np.where(resting_states(code), 0, numbers)
+    gains = np.full((size, size), 0 * d * n)
+    for (phase, branch), weight in np.ndenumerate(machine.weights):
+        state = branch % machine.states
+        if node[phase, state] or (branch and not state):
+            target = node[(phase + 1) % code.period, machine.following[branch]]
+            bits = int(machine.inputs[branch]).bit_count()
+            gains[target, node[phase, state]] += d ** int(weight) * n**bits
+    return gains

@@ -94,11 +94,6 @@ def pick(builder: Value, vector: Value, lanes: range | list[int], more: Value = 
     return builder.shuffle_vector(vector, more or vector, order)
 
 
-def join(builder: Value, low: Value, high: Value) -> Value:
-    """The lanes of `low` and then those of `high`."""
-    return pick(builder, low, range(2 * low.type.count), high)
-
-
 def splat(builder: Value, scalar: Value, count: int) -> Value:
     """`scalar` in each of `count` lanes."""
     single = builder.insert_element(ir.VectorType(scalar.type, 1)(None), scalar, integer(0))
@@ -126,3 +121,10 @@ def aligned(size: int, dtype: Any) -> Array:
     spare = np.empty(size + 64, dtype)
     skip = -np.int64(spare.ctypes.data) % 64 // spare.itemsize
     return spare[skip : skip + size]
+
+
+@kernel
+def copy_into(target: Array, source: Array) -> None:
+    """`target[: len(source)] = source`, which numba would take seconds to compile."""
+    for i in range(len(source)):
+        target[i] = source[i]

@@ -1,7 +1,5 @@
 """Random frames, encoded eight at a time."""
 
-from functools import lru_cache
-
 import numpy as np
 
 from ccrc_lib.decoding.kernels.integer_viterbi import separated
@@ -16,17 +14,19 @@ def random_frames(link: Link, frames: int, rng: np.random.Generator) -> tuple[Bi
     It equals drawing k bits and calling `link.encode`, which alone would take longer than the rest
     of a simulation. Every step is linear, so an XOR of bytes serves the eight frames in their bits.
     """
-    code, n = link.code.serial, link.n
+    code = link.code.serial
     inputs = link.frame.arrange(_valid_words(link, -(-frames // 8), rng))
     messages = separated(inputs)[:frames]
     if code.feedback:
         return messages, link.frame.encode(messages)
-    history = np.zeros((len(inputs), code.memory + link.stages), np.uint8)
-    history[:, code.memory : code.memory + n] = inputs
-    if code.termination == "tail-biting":
-        history[:, : code.memory] = inputs[:, np.arange(-code.memory, 0) % n]
-    inversions = 255 * np.array(code.invert, np.uint8)
-    outputs = _filtered(history, _taps(code.generators, code.memory), inversions)
+    lead = code.memory if code.termination == "tail-biting" else 0
+    history = np.pad(inputs, [(0, 0), (lead, 0)], "wrap") if lead else inputs
+    streams = [
+        _times(history, _taps(generator, code.memory))[:, lead : lead + link.stages]
+        ^ 255 * inversion
+        for generator, inversion in zip(code.generators, code.invert, strict=True)
+    ]
+    outputs = np.dstack(streams).reshape(len(inputs), -1)
     if code.puncture or link.sent:
         outputs = outputs.take(link.frame.places, axis=1)
     return messages, separated(outputs)[:frames]
@@ -34,16 +34,13 @@ def random_frames(link: Link, frames: int, rng: np.random.Generator) -> tuple[Bi
 
 def _valid_words(link: Link, rows: int, rng: np.random.Generator) -> Bits:
     """Bytes (rows, k + m). The bits under the CRC are a random multiple of p(x), plus a preset."""
-    k, m, covered = link.frame.k, link.m, link.covered
+    k = link.k
+    covered = link.covered
     drawn = rng.bit_generator.random_raw((rows, -(-k // 8))).view(np.uint8)[:, :k]
-    quotients = drawn.take(covered, axis=1) if covered else drawn
-    padded = np.zeros((rows, quotients.shape[1] + 2 * m), np.uint8)
-    padded[:, m : m + quotients.shape[1]] = quotients
-    checked = _filtered(
-        padded, _taps((link.crc.full if link.crc else 1,), m), np.zeros(1, np.uint8)
-    )
+    quotients = drawn[:, covered or slice(k)].copy()
+    checked = _times(quotients, _taps(link.crc.full if link.crc else 1, link.m))
     if link.crc and (link.crc.init or link.crc.xor_out):
-        checked ^= 255 * link.crc.append(np.zeros(quotients.shape[1], np.uint8))
+        checked ^= 255 * link.crc.append(np.zeros_like(quotients[0]))
     if not covered:
         return checked
     words = np.hstack([drawn, checked[:, len(covered) :]])
@@ -51,25 +48,18 @@ def _valid_words(link: Link, rows: int, rng: np.random.Generator) -> Bits:
     return words
 
 
-@lru_cache(maxsize=16)
-def _taps(polynomials: tuple[int, ...], degree: int) -> Array:
-    return np.array([[p >> power & 1 for power in range(degree + 1)] for p in polynomials], bool)
+def _taps(polynomial: int, degree: int) -> Array:
+    """The coefficients, highest power first."""
+    return np.array([polynomial >> degree - delay & 1 for delay in range(degree + 1)])
 
 
 @kernel
-def _filtered(history: Bits, taps: Array, inversions: Bits) -> Bits:
-    """For each full window of a row, and each row of `taps`, the XOR of the bytes that it picks."""
-    outputs, span = taps.shape
-    stages = history.shape[1] - span + 1
-    result, total = np.empty((len(history), stages, outputs), np.uint8), np.empty(stages, np.uint8)
-    for row in range(len(history)):
-        for output in range(outputs):
-            total[:] = inversions[output]
-            for tap in range(span):
-                if taps[output, tap]:
-                    window = history[row, tap:]
-                    for stage in range(stages):
-                        total[stage] ^= window[stage]
-            for stage in range(stages):
-                result[row, stage, output] = total[stage]
-    return result.reshape(len(history), stages * outputs)
+def _times(rows: Bits, taps: Array) -> Bits:
+    """Each row times a polynomial over GF(2). Both have their highest power first."""
+    product = np.zeros((len(rows), rows.shape[1] + len(taps) - 1), np.uint8)
+    for delay in np.flatnonzero(taps):
+        for row, source in enumerate(rows):
+            target = product[row, delay:]
+            for i in range(len(source)):
+                target[i] ^= source[i]
+    return product

@@ -33,8 +33,6 @@ class Measurement(Displayed):
     uncovered: int = 0
     """The wrong frames that pass because only bits outside the CRC are wrong."""
     fading: str = "none"
-    paths_tried: int = 0
-    """By a list decoder, in all the frames together. Any other decoder tries one a frame."""
 
     @property
     def ebn0_db(self) -> float:
@@ -59,8 +57,9 @@ class Measurement(Displayed):
 
     @property
     def bit_error_rate(self) -> Rate:
-        sums = self.bit_errors, self.bit_error_squares
-        return burst_rate(*sums, self.bit_error_frames, self.frames, self.link.k)
+        return burst_rate(
+            self.bit_errors, self.bit_error_squares, self.bit_error_frames, self.frames, self.link.k
+        )
 
     def row(self) -> dict[str, float]:
         """The counts, rates and intervals as one flat record."""

@@ -1,9 +1,11 @@
 """Measure error rates by sending random frames."""
 
 import warnings
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -18,13 +20,14 @@ from ccrc_lib.runtime.progress import progress
 from ccrc_lib.runtime.workers import map_in_order
 from ccrc_lib.simulation.frames import random_frames
 from ccrc_lib.simulation.measurement import Measurement, Sweep
-from ccrc_lib.simulation.receiver import Counts, Receiver, checked_receiver
+from ccrc_lib.simulation.receiver import Receiver, checked_receiver
 
 # These three fix which noise a seed gives: changing one changes every simulated count.
 _BATCH_OUTPUTS = 1 << 20
 _BATCH_STATES = 1 << 28
 _BATCH_FRAMES = 1 << 12
 
+_MOST_BATCHES = 16  # In a task. So many quick ones take some 25 ms.
 _STOPS = ("frame_errors", "undetected", "bit_errors")
 
 
@@ -64,6 +67,9 @@ def simulate(
         list_size: Use `list_decode` instead.
         workers, executor: Threads, or a `concurrent.futures` executor or Dask client.
 
+    Raises:
+        InputError: An argument is out of range, or `traceback` comes with `list_size`.
+
     >>> simulate(Link("133,171", "x^3+x+1", k=100), snr_db=12, frames=1000).frame_error_rate
     Rate(< 3.68e-03)
     """
@@ -76,22 +82,30 @@ def simulate(
     enough = np.inf if errors is None else whole_number(errors, "errors", 1)
     channel = as_channel(snr, modulation, "soft", fading)  # The receiver makes the decisions.
     trial = _Trial(receiver, channel, frames, whole_number(seed, "seed"))
-    total = Counts()
-    result = _no_frames(link, channel)
+    total: Counter[str] = Counter()
+    interrupted = False
     try:
         with (
-            progress(f"Simulating {result.snr_db:.3g} dB", frames) as done,
+            progress(f"Simulating {snr:.3g} dB", frames) as done,
             closing(map_in_order(trial.run, trial.tasks(), workers, executor)) as tasks,
         ):
-            for counts in (counts for task in tasks for counts in task):
-                total = Counts(*map(sum, zip(total, counts, strict=True)))
-                done(counts.frames)
-                if getattr(total, stop_on) >= enough:
+            for counts in chain.from_iterable(tasks):
+                # A new sum, so that an interrupt cannot leave a batch half counted.
+                total = total + Counter(counts)
+                done(counts["frames"])
+                if total[stop_on] >= enough:
                     break
     except KeyboardInterrupt:
-        warnings.warn(f"interrupted: the counts cover {total.frames:,} frames", stacklevel=2)
-        result = replace(result, interrupted=True)
-    return replace(result, **total._asdict())
+        warnings.warn(f"interrupted: the counts cover {total['frames']:,} frames", stacklevel=2)
+        interrupted = True
+    return Measurement(
+        link,
+        channel.snr_db[0],
+        channel.modulation,
+        fading=channel.fading,
+        interrupted=interrupted,
+        **total,
+    )
 
 
 def sweep(
@@ -109,20 +123,15 @@ def sweep(
     The points have independent noise. An interrupt ends the sweep at the point that it reached.
     """
     points: list[Measurement] = []
-    options |= {"frames": frames, "errors": errors, "modulation": modulation}
     for snr in symbol_snr_db(require_link(link), snr_db, ebn0_db, modulation).ravel():
-        try:
-            points.append(simulate(link, snr_db=snr, **options))
-        except KeyboardInterrupt:
-            channel = as_channel(snr, modulation, fading=options.get("fading"))
-            points.append(replace(_no_frames(link, channel), interrupted=True))
+        points.append(
+            simulate(
+                link, snr_db=snr, frames=frames, errors=errors, modulation=modulation, **options
+            )
+        )
         if points[-1].interrupted:
             break
     return Sweep(tuple(points))
-
-
-def _no_frames(link: Link, channel: Channel) -> Measurement:
-    return Measurement(link, channel.snr_db[0], channel.modulation, fading=channel.fading)
 
 
 @dataclass(frozen=True)
@@ -147,16 +156,16 @@ class _Trial:
         first = 0
         batches = -(-self.frames // self.batch_frames)
         is_binary = BITS_PER_SYMBOL[self.channel.modulation] <= 2
-        most = 16 if self.receiver.is_quick and is_binary else 1
+        most = _MOST_BATCHES if self.receiver.is_quick and is_binary else 1
         while first < batches:
             size = min(1 + min(first, batches - first - 1) // 8, most)
             yield range(first, first + size)
             first += size
 
-    def run(self, batches: range) -> list[Counts]:
+    def run(self, batches: range) -> list[dict[str, int]]:
         return [self._batch(number) for number in batches]
 
-    def _batch(self, number: int) -> Counts:
+    def _batch(self, number: int) -> dict[str, int]:
         snr_key = round(self.channel.snr_db[0] * 1e6) % 2**32
         seed = np.random.SeedSequence(self.seed, spawn_key=(snr_key, number))
         rng = np.random.default_rng(seed)

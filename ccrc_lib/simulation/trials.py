@@ -25,7 +25,7 @@ from ccrc_lib.spectrum.codewords import event_numbers
 
 FEWEST_FRAMES = 64
 
-_BITS_AT_ONCE = 1 << 20
+_BITS_AT_ONCE = 1 << 20  # Some megabytes of LLRs. It also fixes which noise a seed gives.
 
 
 class Interval(NamedTuple):
@@ -89,6 +89,7 @@ class Trials:
 
 
 def frames_at_once(link: Link) -> int:
+    """The frames to give `decoding_errors` or `wins` in one call."""
     return 1 + _BITS_AT_ONCE // max(link.sent_bits, link.stages)
 
 

@@ -19,10 +19,13 @@ from ccrc_lib.model.trellis import Trellis
 from ccrc_lib.runtime import vectors
 from ccrc_lib.runtime.arrays import Array, Bits, Floats
 from ccrc_lib.runtime.jit import kernel
-from ccrc_lib.runtime.vectors import Memory, Value, aligned, instructions, integer
+from ccrc_lib.runtime.vectors import Memory, Value, aligned, copy_into, instructions, integer
 
 WIDTH = 8
 _COSTS_AT_ONCE = 4 * WIDTH
+_STAGES_PER_SHIFT = (
+    16  # So often, a stream's metrics are brought back to zero to keep their digits.
+)
 _REGISTERS_HOLD_64 = vectors.has_avx512()
 
 
@@ -60,13 +63,13 @@ def tables_of(trellis: Trellis) -> Tables:
     return Tables(wrong, places, np.repeat(trellis.inputs, copies), copies)
 
 
-def _branch_costs(b: Value, llr: Memory, at: list[Value], wrong: Memory, costs: Memory) -> None:
+def _branch_costs(b: Value, llr: Memory, stage: Value, wrong: Memory, costs: Memory) -> None:
+    """Fill `costs` with the sum over outputs of |LLR| times `wrong`."""
     zeros = ir.VectorType(costs.element, _COSTS_AT_ONCE)(None)
-    total = cgutils.alloca_once(b, zeros.type)
     with cgutils.for_range_slice(b, integer(0), costs.shape[0], integer(_COSTS_AT_ONCE)) as (i, _):
-        b.store(zeros, total)
+        total = cgutils.alloca_once_value(b, zeros)
         with cgutils.for_range(b, wrong.shape[0]) as output:
-            value = llr.load(*at, output.index)
+            value = llr.load(stage, output.index)
             sign = b.lshr(b.bitcast(value, ir.IntType(64)), integer(63))
             size = vectors.call(b, "fabs", vectors.splat(b, value, _COSTS_AT_ONCE))
             paid = wrong.load(output.index, sign, i, count=_COSTS_AT_ONCE)
@@ -74,121 +77,104 @@ def _branch_costs(b: Value, llr: Memory, at: list[Value], wrong: Memory, costs: 
         costs.store(b.load(total), i)
 
 
-def _butterfly(
-    b: Value, before: Value, costs: Memory, places: list[Value]
-) -> list[tuple[Value, Value, Value]]:
-    """For each entering bit, of the 8 states that follow 16: their metrics, whether the odd
-    branches won, and the odd branches' costs less the even ones'."""
-    sources = [vectors.pick(b, before, range(leaving, 2 * WIDTH, 2)) for leaving in (0, 1)]
-    sums = [b.fadd(sources[i % 2], costs.load(at, count=WIDTH)) for i, at in enumerate(places)]
-    pairs = [(even, odd, b.fcmp_ordered("<", odd, even)) for even, odd in (sums[:2], sums[2:])]
-    return [(b.select(won, odd, even), won, b.fsub(odd, even)) for even, odd, won in pairs]
+def _select(
+    b: Value,
+    before: Value,
+    costs: Memory,
+    places: list[Value],
+    record: Memory,
+    stage: Value,
+    block: Value,
+) -> Value:
+    """The metrics of 8 states, from those of the 16 before them and their branches' `places`.
+
+    They are number `block` of their `stage`. `record` takes a bit for each odd branch that won. If
+    it holds floats, it takes the margins instead: the odd branches' metrics less the even ones'.
+    """
+    even, odd = (
+        b.fadd(vectors.pick(b, before, range(leaving, 2 * WIDTH, 2)), costs.load(at, count=WIDTH))
+        for leaving, at in enumerate(places)
+    )
+    won = b.fcmp_ordered("<", odd, even)
+    if record.element == costs.element:
+        record.store(b.fsub(odd, even), stage, b.mul(block, integer(WIDTH)))
+    else:
+        record.store(vectors.as_mask(b, won), stage, block)
+    return b.select(won, odd, even)
 
 
 @instructions
 def _stage(
     b: Value,
     llr: Memory,
-    frame: Value,
     stage: Value,
     wrong: Memory,
     places: Memory,
     costs: Memory,
     metrics: Memory,
     record: Memory,
-    row: Value,
     slot: Value,
 ) -> None:
-    """Add, compare and select from `metrics[stage % 2]` to the other row.
-
-    `record[row, slot]` takes the decisions as bits or, if it holds floats, their margins.
-    """
-    _branch_costs(b, llr, [frame, stage], wrong, costs)
+    """Add, compare and select from `metrics[stage % 2]` to the other row, and `record[slot]`."""
+    _branch_costs(b, llr, stage, wrong, costs)
     old = b.and_(stage, integer(1))
     butterflies = places.shape[0]
     with cgutils.for_range(b, butterflies) as loop:
         before = metrics.load(old, b.mul(loop.index, integer(2 * WIDTH)), count=2 * WIDTH)
-        after = _butterfly(b, before, costs, [places.load(loop.index, i) for i in range(4)])
-        blocks = loop.index, b.add(loop.index, butterflies)
-        for block, (best, won, margin) in zip(blocks, after, strict=True):
-            metrics.store(best, b.xor(old, integer(1)), state := b.mul(block, integer(WIDTH)))
-            if record.element == metrics.element:
-                record.store(margin, row, slot, state)
-            else:
-                record.store(vectors.as_mask(b, won), row, slot, block)
+        at = [places.load(loop.index, i) for i in range(4)]
+        for block, pair in (loop.index, at[:2]), (b.add(loop.index, butterflies), at[2:]):
+            best = _select(b, before, costs, pair, record, slot, block)
+            metrics.store(best, b.xor(old, integer(1)), b.mul(block, integer(WIDTH)))
 
 
 @instructions
 def _stages_in_registers(
     b: Value,
     llr: Memory,
-    frame: Value,
     first: Value,
     last: Value,
     wrong: Memory,
     places: Memory,
     costs: Memory,
     metrics: Memory,
-    decisions: Memory,
+    record: Memory,
 ) -> None:
     """A run of `_stage` for 64 states, the common size, whose metrics never leave the registers."""
-    held = [cgutils.alloca_once_value(b, metrics.load(frame, 16 * i, count=16)) for i in range(4)]
-    at = [[places.load(i, j) for j in range(4)] for i in range(4)]
+    held = [cgutils.alloca_once_value(b, metrics.load(16 * i, count=16)) for i in range(4)]
+    at = [[places.load(i, j) for j in pair] for pair in ((0, 1), (2, 3)) for i in range(4)]
     with cgutils.for_range(b, last, start=first) as stage:
-        _branch_costs(b, llr, [frame, stage.index], wrong, costs)
-        after = [_butterfly(b, b.load(held[i]), costs, at[i]) for i in range(4)]
-        blocks = [pair[entering][:2] for entering in (0, 1) for pair in after]
-        for i in range(4):
-            best, won = (
-                vectors.join(b, x, y) for x, y in zip(*blocks[2 * i : 2 * i + 2], strict=True)
-            )
-            b.store(best, held[i])
-            decisions.store(vectors.as_mask(b, won), frame, stage.index, 2 * i)
+        _branch_costs(b, llr, stage.index, wrong, costs)
+        after = [
+            _select(b, b.load(held[i % 4]), costs, at[i], record, stage.index, integer(i))
+            for i in range(8)
+        ]
+        for low, high, register in zip(after[::2], after[1::2], held, strict=True):
+            b.store(vectors.pick(b, low, range(16), high), register)
     for i in range(4):
-        metrics.store(b.load(held[i]), frame, 16 * i)
-
-
-@kernel
-def _copy(source: Floats, target: Floats) -> None:
-    """A slice assignment would take seconds to compile."""
-    for i in range(len(source)):
-        target[i] = source[i]
+        metrics.store(b.load(held[i]), 16 * i)
 
 
 @kernel
 def advance(
-    wrong: Floats,
-    places: Array,
-    llr: Floats,
-    first: int,
-    last: int,
-    metrics: Floats,
-    decisions: Bits,
+    wrong: Floats, places: Array, llr: Floats, first: int, last: int, metrics: Floats, record: Array
 ) -> None:
-    """Take `metrics` (frames, states) through stages first..last-1 of `llr` (frames, stages, n)."""
+    """Take `metrics` (frames, states) through stages first..last-1 of `llr` (frames, stages, n).
+
+    `record` takes the decisions as bits (frames, stages, states / 8), or as float margins
+    (frames, stages, states).
+    """
     states = metrics.shape[1]
     costs = aligned(wrong.shape[2], np.float64)
     both = aligned(2 * states, np.float64).reshape(2, states)
-    for frame in range(len(llr)):
+    for frame, values in enumerate(llr):
+        kept = record[frame]
         if _REGISTERS_HOLD_64 and states == 64:
-            _stages_in_registers(llr, frame, first, last, wrong, places, costs, metrics, decisions)
+            _stages_in_registers(values, first, last, wrong, places, costs, metrics[frame], kept)
             continue
-        _copy(metrics[frame], both[first & 1])
+        copy_into(both[first & 1], metrics[frame])
         for stage in range(first, last):
-            _stage(llr, frame, stage, wrong, places, costs, both, decisions, frame, stage)
-        _copy(both[last & 1], metrics[frame])
-
-
-@kernel
-def record_margins(
-    tables: Tables, llr: Floats, frame: int, metrics: Floats, margins: Floats, row: int
-) -> None:
-    """As `advance` for one frame, into `margins[row]`. Stage t reads `metrics[t % 2]`."""
-    wrong = tables.wrong
-    places = tables.places
-    costs = aligned(tables.wrong.shape[2], np.float64)
-    for stage in range(llr.shape[1]):
-        _stage(llr, frame, stage, wrong, places, costs, metrics, margins, row, stage)
+            _stage(values, stage, wrong, places, costs, both, kept, stage)
+        copy_into(metrics[frame], both[last & 1])
 
 
 @kernel
@@ -197,7 +183,8 @@ def trace_back(inputs: Bits, decisions: Bits, states: Array) -> Bits:
     frames, stages, size = decisions.shape
     bits = np.empty((frames, stages), np.uint8)
     mask = np.uint64(size * WIDTH - 1)
-    # Each step waits for the one before, so four frames take turns.
+    # Each step waits for the one before, so four frames take turns. Unsigned indices are spared
+    # numba's test for a negative one.
     for first in range(0, frames, 4):
         for back in range(stages):
             stage = np.uint64(stages - 1 - back)
@@ -221,9 +208,9 @@ def follow(
     decisions: Bits,
     path: Array,
 ) -> Bits:
-    """After each stage of `llr` (1, stages, n), the oldest message bit of the best path.
+    """After each stage of `llr` (stages, n), the oldest message bit of the best path.
 
-    `decisions` (1, ring, bytes) and the best path's branches, `path`, are rings indexed by stage.
+    `decisions` (ring, bytes) and the best path's branches, `path`, are rings indexed by stage.
     A trace stops where it meets the previous best path, which is usually at once.
     """
     states = len(metrics)
@@ -231,11 +218,11 @@ def follow(
     costs = aligned(wrong.shape[2], np.float64)
     both = aligned(2 * states, np.float64).reshape(2, states)
     ordered = both.view(np.int64)  # Floats that are not negative compare as their bits do.
-    bits = np.empty(llr.shape[1], np.uint8)
-    newest = seen % ring
-    _copy(metrics, both[0])
+    bits = np.empty(len(llr), np.uint8)
+    copy_into(both[0], metrics)
     for stage in range(len(bits)):
-        _stage(llr, 0, stage, wrong, places, costs, both, decisions, 0, newest)
+        newest = (seen + stage) % ring
+        _stage(llr, stage, wrong, places, costs, both, decisions, newest)
         new = ~stage & 1
         least = ordered[new, 0]
         best = states
@@ -243,18 +230,15 @@ def follow(
             least = min(least, ordered[new, state])
         for state in range(states):
             best = min(best, state if ordered[new, state] == least else states)
-        if (seen + stage) % 16 == 0:
+        if (seen + stage) % _STAGES_PER_SHIFT == 0:
             floor = both[new, best]
             for state in range(states):
                 both[new, state] -= floor
-        slot = newest
-        for back in range(min(ring, seen + stage + 1)):
-            if back and path[slot] >> 1 == best:
+        for slot in range(newest, newest - ring, -1):  # Negative slots wrap around.
+            if slot < newest and path[slot] >> 1 == best:
                 break
-            path[slot] = 2 * best + (decisions[0, slot, best >> 3] >> (best & 7) & 1)
+            path[slot] = 2 * best + (decisions[slot, best >> 3] >> (best & 7) & 1)
             best = path[slot] & (states - 1)
-            slot = slot - 1 if slot else ring - 1
-        newest = newest + 1 if newest + 1 < ring else 0
-        bits[stage] = inputs[path[newest]]
-    _copy(both[len(bits) & 1], metrics)
+        bits[stage] = inputs[path[newest + 1 - ring]]
+    copy_into(metrics, both[len(bits) & 1])
     return bits

@@ -23,7 +23,7 @@ from ccrc_lib.runtime.vectors import Memory, Value, aligned, instructions, integ
 
 LANES = 64
 # Looked up, as the compiler would turn a test of 1 << bit into shifts of 64-bit lanes.
-_BITS = np.array([1 << bit for bit in range(8)], np.uint8)
+_BITS = 1 << np.arange(8, dtype=np.uint8)
 
 
 class Butterflies(NamedTuple):
@@ -33,30 +33,37 @@ class Butterflies(NamedTuple):
     """(groups, size): butterfly i takes states 2i and 2i + 1 to i and i + states / 2."""
     rows: Array
     """(groups, outputs, 4): where each output's cost begins, by entering and then leaving bit."""
+    is_common: bool
+    """Whether the groups are `_COMMON`, and a butterfly's crossing branches send the same."""
 
 
 @lru_cache(maxsize=16)
 def butterflies_of(trellis: Trellis) -> Butterflies:
     """The butterflies of `trellis`, grouped so that a stage computes each branch cost once."""
     labels = trellis.labels.reshape(2, -1, 2).transpose(1, 0, 2).reshape(-1, 4).astype(np.int64)
-    # By linearity every first label that occurs does so equally often.
-    members = np.argsort(labels[:, 0], kind="stable").reshape(len(np.unique(labels[:, 0])), -1)
-    members = members[members[:, 0].argsort()]
+    members = _groups(trellis)
     outputs = np.arange(trellis.outputs)[:, None]
     rows = 2 * outputs + (labels[members[:, :1]] >> outputs & 1)
-    return Butterflies(members, LANES * rows)
+    is_symmetric = trellis.outputs == 2 and np.array_equal(labels, labels[:, ::-1])
+    return Butterflies(members, LANES * rows, is_symmetric and np.array_equal(members, _COMMON))
 
 
-_COMMON = butterflies_of(ConvCode("133,171").trellis).members
+def _groups(trellis: Trellis) -> Array:
+    """The butterflies by first label. By linearity every one that occurs does so equally often."""
+    firsts = trellis.labels[: trellis.states : 2]
+    return np.array([np.flatnonzero(firsts == label) for label in dict.fromkeys(firsts)])
+
+
+_COMMON = _groups(ConvCode("133,171").trellis)
 """The groups of the K = 7 code of most standards, however it is ordered, punctured or inverted."""
 
 
-def _each(b: Value, end: Value, first: int = 0) -> Iterator[Value]:
+def _each(b: Value, end: Value) -> Iterator[Value]:
     """Emit the body of a `for` as a loop, or written out if `end` is known now."""
     if isinstance(end, int):
-        yield from map(integer, range(first, end))
+        yield from map(integer, range(end))
     else:
-        with cgutils.for_range(b, end, start=integer(first)) as loop:
+        with cgutils.for_range(b, end) as loop:
             yield loop.index
 
 
@@ -64,16 +71,13 @@ def _row(b: Value, index: Value) -> Value:
     return b.mul(index, integer(LANES))
 
 
-def _output_costs(
-    b: Value, received: tuple[Memory, ...], stage: Value, costs: Memory, outputs: Value
-) -> None:
+@instructions
+def _output_costs(b: Value, levels: Memory, sources: Memory, stage: Value, costs: Memory) -> None:
     """Row 2j + x of `costs` becomes what a branch pays for sending x on output j."""
-    levels, sources = received
-    for output in _each(b, outputs):
+    kind = ir.VectorType(costs.element, LANES)
+    for output in _each(b, sources.shape[1]):
         source = sources.load(stage, output)
-        kind = ir.VectorType(costs.element, LANES)
-        level = levels.load(_row(b, b.lshr(source, integer(1))), count=LANES)
-        level = level if level.type == kind else b.sext(level, kind)
+        level = b.sext(levels.load(_row(b, b.lshr(source, integer(1))), count=LANES), kind)
         if_one = vectors.call(b, "smax", level, kind(None))
         zero_row = b.add(b.add(output, output), b.and_(source, integer(1)))
         costs.store(b.sub(if_one, level), _row(b, zero_row))
@@ -84,8 +88,9 @@ def _any_stage(
     b: Value,
     members: Any,
     rows: Memory,
-    received: tuple[Memory, ...],
-    work: tuple[Memory, ...],
+    costs: Memory,
+    metrics: Memory,
+    decisions: Memory,
     stage: Value,
 ) -> None:
     """Add, compare and select from `metrics[stage % 2]` to the other half and `decisions[stage]`.
@@ -94,11 +99,9 @@ def _any_stage(
     metric, which the next stage subtracts. Without AVX-512 the lanes take turns, a register's
     worth at a time, since the costs of all 64 would not stay in the registers.
     """
-    costs, metrics, decisions = work
     is_known = members is _COMMON
     old = b.and_(stage, integer(1))
     outputs, states = (2, integer(64)) if is_known else (rows.shape[1], decisions.shape[1])
-    _output_costs(b, received, stage, costs, outputs)
     count = LANES if vectors.has_avx512() else 256 // metrics.element.width
     add, smaller = (partial(vectors.call, b, name) for name in ("uadd.sat", "umin"))
     for lane in range(0, LANES, count):
@@ -111,48 +114,39 @@ def _any_stage(
         floor = before.load(_row(b, states), count=count)
         least = cgutils.alloca_once_value(b, b.not_(floor.type(None)))
         for group in _each(b, members.shape[0]):
-            four = _branch_costs(b, partial(costs.at(lane).load, count=count), rows, group, outputs)
+            totals = [cgutils.alloca_once_value(b, floor.type(None)) for _ in range(4)]
+            for output in _each(b, outputs):
+                for branch, total in enumerate(totals):
+                    cost = costs.at(lane).load(rows.load(group, output, branch), count=count)
+                    b.store(add(b.load(total), cost), total)
+            four = list(map(b.load, totals))
             if is_known:  # Its butterflies are symmetric, so two costs serve the four branches.
                 four[2:] = four[1], four[0]
             for i in _each(b, members.shape[1]):
-                low = _member(members, group, i)
+                if is_known:
+                    low = integer(members.item(group.constant, i.constant))
+                else:
+                    low = members.load(group, i)
                 pair = before.at(_row(b, b.add(low, low)))
                 held = [b.sub(pair.load(at, count=count), floor) for at in (0, LANES)]
                 bests = []
                 for (target, word), paid in zip(sides, (four[:2], four[2:]), strict=True):
                     even, odd = map(add, held, paid)
-                    bests.append(best := smaller(even, odd))
+                    best = smaller(even, odd)
+                    bests.append(best)
                     target.store(best, _row(b, low))
                     word.store(vectors.as_mask(b, b.icmp_unsigned("==", best, even)), low)
                 b.store(smaller(b.load(least), smaller(*bests)), least)
         after.store(b.load(least), _row(b, states))
 
 
-def _member(members: Any, group: Value, i: Value) -> Value:
-    if members is _COMMON:
-        return integer(int(members[group.constant, i.constant]))
-    return members.load(group, i)
-
-
-def _branch_costs(
-    b: Value, costs: Value, rows: Memory, group: Value, outputs: Value
-) -> list[Value]:
-    """What a group's four branches cost, where `costs(row)` loads an output's."""
-    totals = [cgutils.alloca_once_value(b, costs(rows.load(group, 0, i))) for i in range(4)]
-    for output in _each(b, outputs, 1):
-        for i, total in enumerate(totals):
-            cost = costs(rows.load(group, output, i))
-            b.store(vectors.call(b, "uadd.sat", b.load(total), cost), total)
-    return [b.load(total) for total in totals]
+_stage = instructions(_any_stage)
 
 
 @instructions
-def _stage(b: Value, is_common: Value, members: Memory, rows: Memory, *others: Any) -> None:
-    """`_any_stage`, and a copy for `_COMMON` in which every address is a constant."""
-    with b.if_else(is_common) as branches:
-        for branch, groups in zip(branches, (_COMMON, members), strict=True):
-            with branch:
-                _any_stage(b, groups, rows, others[:2], others[2:5], others[5])
+def _common_stage(b: Value, *others: Any) -> None:
+    """A copy of `_stage` in which every address is a constant. It is a tenth quicker."""
+    _any_stage(b, _COMMON, *others)
 
 
 @instructions
@@ -167,8 +161,8 @@ def _step_back(b: Value, decisions: Memory, stage: Value, memory: Value, enterin
         upper = b.select(b.icmp_signed("<", bit, memory), upper, integer(0))
         return b.xor(low, b.and_(b.xor(low, high), vectors.splat(b, upper, low.type.count)))
 
-    with cgutils.for_range(b, b.sub(memory, integer(6))) as loop:
-        bit = b.sub(b.sub(memory, integer(1)), loop.index)
+    for above in _each(b, b.sub(memory, integer(6))):
+        bit = b.sub(b.sub(memory, integer(1)), above)
         half = b.shl(integer(1), bit)
         with cgutils.for_range_slice(b, integer(0), half, integer(64)) as (i, _):
             low, high = (decisions.load(stage, at, count=64) for at in (i, b.add(i, half)))
@@ -184,70 +178,59 @@ def _step_back(b: Value, decisions: Memory, stage: Value, memory: Value, enterin
 @kernel
 def _interleave(source: Array, target: Array) -> None:
     """Deal out four quarters in turn. Done three times, it transposes 64 rows."""
-    size = len(source) // 4
-    a = source[:size]
-    b = source[size:]
-    c = source[2 * size :]
-    d = source[3 * size :]
-    for i in range(size):
-        target[4 * i] = a[i]
-        target[4 * i + 1] = b[i]
-        target[4 * i + 2] = c[i]
-        target[4 * i + 3] = d[i]
+    quarters = source.reshape(4, -1)
+    for i in range(quarters.shape[1]):
+        for quarter in range(4):
+            target[4 * i + quarter] = quarters[quarter, i]
 
 
 @kernel
 def best_paths(
-    members: Array,
-    cost_rows: Array,
+    butterflies: Butterflies,
+    memory: int,
     levels: Array,
     starts: Array,
     width: int,
     sources: Array,
     top: np.unsignedinteger,
 ) -> Bits:
-    """The bits that enter the register on the best path from state 0 to state 0, for each start.
+    """The bits that enter the register on the best path from state 0 to state 0, in each lane.
 
-    A lane reads `levels[start : start + width]`. `sources` (stages, outputs) holds twice the place
-    of each output's level in there, plus 1 if it is inverted; place `width` is an erasure. `top`
-    is the largest metric, and its type that of them all. The result begins with the start state
-    and has eight lanes in each byte: see `separated`.
+    Args:
+        levels: int8 (n,). A lane reads `width` of them from its entry of `starts` on.
+        sources: (stages, outputs): twice the place of each output's level in its lane, counted
+            from 1, plus 1 if it is inverted. Place 0 is an erasure.
+        top: The largest metric. Its type is that of them all.
+
+    Returns:
+        Rows of `memory` + stages bytes, the start state first, each for 8 lanes: see `separated`.
     """
-    stages = len(sources)
-    states = 2 * members.size
+    members, cost_rows, is_common = butterflies
+    stages, outputs = sources.shape
+    states = 1 << memory
     size = LANES * width
-    memory = round(np.log2(states))
-    is_common = sources.shape[1] == 2 and np.array_equal(members, _COMMON)
-    for output in range(2 * is_common):
-        labels = cost_rows[0, output]
-        is_common &= labels[0] == labels[3] and labels[1] == labels[2]
     metrics = aligned(2 * (states + 1) * LANES, type(top)).reshape(2, -1)
-    costs = aligned(2 * sources.shape[1] * LANES, type(top))
+    costs = aligned(2 * outputs * LANES, type(top))
     decisions = aligned((stages + 63 // states) * states, np.uint64).reshape(-1, states)
-    rows = aligned(size, np.int8)
-    columns = aligned(size + LANES, np.int8)
-    columns[size:] = 0
+    between = aligned(size, np.int8)
+    columns = aligned(LANES + size, np.int8)
+    columns[:LANES] = 0
     entering = np.zeros(memory + stages + 6, np.uint64)
     packed = np.empty((-(-len(starts) // LANES) * 8, memory + stages), np.uint8)
     for first in range(0, len(starts), LANES):
-        some = starts[first : first + LANES]
-        if np.sum(some[1:] - some[:-1] == width) == LANES - 1:  # They lie in a row already.
-            _interleave(levels[some[0] : some[0] + size], columns)
-        else:
-            for lane, start in enumerate(some):
-                source = levels[start:]
-                target = rows[lane * width :]
-                for i in range(width):
-                    target[i] = source[i]
-            _interleave(rows, columns)
-        _interleave(columns[:size], rows)
-        _interleave(rows, columns)
+        for lane, start in enumerate(starts[first : first + LANES]):
+            vectors.copy_into(between[lane * width :], levels[start : start + width])
+        _interleave(between, columns[LANES:])
+        _interleave(columns[LANES:], between)
+        _interleave(between, columns[LANES:])
         metrics[0] = 0
         metrics[0, LANES : states * LANES] = top
         for stage in range(stages):
-            _stage(
-                is_common, members, cost_rows, columns, sources, costs, metrics, decisions, stage
-            )
+            _output_costs(columns, sources, stage, costs)
+            if is_common:
+                _common_stage(cost_rows, costs, metrics, decisions, stage)
+            else:
+                _stage(members, cost_rows, costs, metrics, decisions, stage)
         for stage in range(stages - 1, -1, -1):
             _step_back(decisions, stage, memory, entering)
         for byte in range(8):

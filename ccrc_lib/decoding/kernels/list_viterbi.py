@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ccrc_lib.decoding.kernels.float_viterbi import Tables, record_margins
+from ccrc_lib.decoding.kernels.float_viterbi import Tables, advance
 from ccrc_lib.runtime.arrays import Array, Bits, Floats
 from ccrc_lib.runtime.jit import kernel
 from ccrc_lib.runtime.vectors import aligned
@@ -27,7 +27,8 @@ from ccrc_lib.runtime.vectors import aligned
 # In place of a parent: the best path into an end state, and a mere bound on its cost.
 _ROOT = -1
 _UNSOLVED = -2
-_WORK_PER_STEP = 1 << 24
+_WORK_PER_STEP = 1 << 24  # In nodes of a Viterbi pass: some milliseconds between pauses.
+_WORK_PER_PATH = 256
 _wide: Any = np.int64
 
 
@@ -60,30 +61,36 @@ _PATH = np.dtype(
 def search_lists(
     tables: Tables,
     problem: Problem,
-    frames: tuple[Floats, Floats],
-    room: tuple[Floats, Array],
-    results: tuple[Bits, Array, Array],
+    llrs: Floats,
+    bounds: Floats,
+    slots_kept: int,
+    words: Bits,
+    tried: Array,
 ) -> Iterator[int]:
-    """Fill `results` (word, passed, tried) for each frame, pausing to yield the frames finished.
+    """Search each frame's list. It pauses at times, and yields the frame that it has reached.
 
-    `frames` holds the LLRs, and for each allowed end state the cost of going on from it or, in a
-    tail-biting code, a lower bound on its cycles. `room` takes the margins and node numbers of some
-    start states' trellises; one displaced is solved again.
+    Args:
+        llrs: (frames, stages, outputs).
+        bounds: (frames, end states): the cost of going on from each allowed end or, in a
+            tail-biting code, a lower bound on its cycles.
+        slots_kept: How many start states' trellises are kept. One displaced is solved again.
+        words: (frames, stages): overwritten with the inputs of a path that passes.
+        tried: (frames,): takes the number of paths listed.
     """
-    llrs, bounds = frames
-    margins, _ = room
-    words, passed, tried = results
     inputs, syndromes, target, biting, list_size, free_start, first_turn = problem
     stages = llrs.shape[1]
     states = len(inputs) // 2
-    metrics = aligned(2 * margins.shape[2], np.float64).reshape(2, -1)
-    holds = np.empty(len(margins), np.int64)
+    width = len(tables.inputs) // 2
+    metrics = np.empty((1, width))
+    margins = aligned(slots_kept * stages * width, np.float64).reshape(-1, stages, width)
+    numbers = np.empty((slots_kept, stages, states), np.uint32)
+    holds = np.empty(slots_kept, np.int64)
     slots = np.zeros(states, np.int64)
     nodes = np.zeros(2 * stages, _NODE)
-    paths = np.zeros(64, _PATH)
+    paths = np.zeros(65, _PATH)  # Doubled, it has room for one path above a power of two.
     nodes[0].gap = -1.0  # Where every survivor begins.
     nodes[0].stage = -1
-    work = reported = 0
+    work = 0
     for frame in range(len(llrs)):
         holds[:] = -1
         solved = 0
@@ -94,21 +101,23 @@ def search_lists(
         heapq.heapify(heap)
         while len(heap) and heap[0][0] < np.inf and listed < list_size:
             if work > _WORK_PER_STEP:
-                yield frame - reported
+                yield frame
                 work = 0
-                reported = frame
             cost, end, parent, stage, turn, top, bottom = heapq.heappop(heap)
             start = end if biting else 0
             if holds[slots[start]] != start:
-                slots[start] = solved % len(margins)
-                solved = solved + 1
+                slots[start] = solved % slots_kept
+                solved += 1
                 holds[slots[start]] = start
-                for state in range(metrics.shape[1]):
+                for state in range(width):
                     metrics[0, state] = 0.0 if free_start or state & states - 1 == start else np.inf
-                record_margins(tables, llrs, frame, metrics, margins, slots[start])
+                llr = llrs[frame : frame + 1]
+                advance(
+                    tables.wrong, tables.places, llr, 0, stages, metrics, margins[slots[start] :]
+                )
                 work += stages * states
             if parent == _UNSOLVED:
-                cost = metrics[stages & 1, end] + (0.0 if biting else cost)
+                cost = metrics[0, end] + (0.0 if biting else cost)
                 heapq.heappush(heap, (cost, end, _ROOT, stages, 0, 0, 0))
                 continue
             if known + stages > len(nodes):
@@ -122,23 +131,27 @@ def search_lists(
                 state = loser & states - 1
                 syndrome = paths[parent].syndrome ^ nodes[turn].syndrome
                 syndrome ^= syndromes[stage] * inputs[loser]
-            where = slots[start], start, stage - 1, state
-            rest, known = _visit(problem, room, nodes, known, where)
+            rest, known = _visit(
+                problem, margins, numbers, nodes, known, slots[start], start, stage - 1, state
+            )
             path = paths[listed]
-            listed = listed + 1
-            work = work + 256
+            listed += 1
+            work += _WORK_PER_PATH
             path.cost = cost
             path.parent = parent
             path.turn = turn
             path.rest = rest
             path.syndrome = syndrome ^ nodes[rest].syndrome
             if not path.syndrome:
-                passed[frame] = True
                 _write(inputs, nodes, paths[:listed], words[frame])
                 break
             below = _wide(nodes[turn].before)
-            newest = listed - 1, rest, first_turn
-            stretches = newest, (parent, top, stage + 1), (parent, below, bottom)
+            # The new path's own survivor, and its parent's stretch on each side of the turn.
+            stretches = (
+                (listed - 1, rest, first_turn),
+                (parent, top, stage + 1),
+                (parent, below, bottom),
+            )
             for number, last, first in stretches:
                 if nodes[last].stage >= first:
                     turn = last
@@ -148,18 +161,25 @@ def search_lists(
                     at = _wide(nodes[turn].stage)
                     heapq.heappush(heap, (cost, end, number, at, turn, last, first))
         tried[frame] = listed
-    yield len(llrs) - reported
+    yield len(llrs)
 
 
 @kernel
 def _visit(
-    problem: Problem, room: tuple[Floats, Array], nodes: Array, known: int, where: tuple[int, ...]
+    problem: Problem,
+    margins: Floats,
+    numbers: Array,
+    nodes: Array,
+    known: int,
+    slot: int,
+    start: int,
+    stage: int,
+    state: int,
 ) -> tuple[int, int]:
-    """A node's number, and how many are known after adding those that its survivor lacked."""
-    margins, numbers = room
-    slot, start, stage, state = where
-    inputs = problem.inputs
-    syndromes = problem.syndromes
+    """A node's number, and how many are known after adding those that its survivor lacked.
+
+    The node is `state` after `stage`, in the trellis of `start`, which is kept in `slot`.
+    """
     mask = numbers.shape[2] - 1
     fresh = known
     before = 0
@@ -178,15 +198,16 @@ def _visit(
         node.start = start
         node.stage = stage
         node.branch = branch
-        fresh = fresh + 1
-        stage = stage - 1
+        fresh += 1
+        stage -= 1
         state = branch & mask
     for number in range(fresh - 1, known - 1, -1):
         node = nodes[number]
         lower = before
         while nodes[lower].gap > node.gap:
             lower = nodes[lower].lower
-        node.syndrome = nodes[before].syndrome ^ syndromes[node.stage] * inputs[node.branch]
+        added = problem.syndromes[node.stage] * problem.inputs[node.branch]
+        node.syndrome = nodes[before].syndrome ^ added
         node.lower = lower
         node.before = before
         before = number

@@ -1,4 +1,8 @@
-"""Round LLRs to 8 bits, each frame at a scale of its own."""
+"""Round LLRs to 8 bits, each frame at a scale of its own.
+
+Why it is fast: every loop becomes vector instructions, and the next frame is fetched meanwhile.
+The casts keep the loops at 32 bits, where numba would widen them to 64.
+"""
 
 import numpy as np
 from llvmlite import ir
@@ -13,69 +17,42 @@ _f32 = np.float32
 _i32 = np.int32
 
 _WIDTH = 32
-# Adding this leaves the nearest whole number in the low bits of a float32.
-_ROUNDER = _f32(1.5 * 2**23)
+_TOP = _f32(127)
+_ROUNDER = _f32(1.5 * 2**23)  # Adding it leaves the nearest whole number in a float32's low bits.
+_NEGLIGIBLE = 2.0**-36  # Of the typical size. Noise all but never leaves a value so near zero.
+# At the usual scales about one value in a hundred rounds to zero. Chance may add a few.
+_VALUES_PER_ZERO = 40
+_SPARE_ZEROS = 3
 
 
 @instructions
 def _sum_vectors(
-    b: Value, llr: Memory, frame: Value, size: Value, limit: Value, out: Memory
+    b: Value, llr: Memory, size: Value, limit: Value, ahead: Value, out: Memory
 ) -> None:
     """The order of the additions is fixed, so that every processor finds the same scale."""
-
-    def smaller(x: Value, y: Value) -> Value:
-        return b.select(b.fcmp_ordered("<", x, y), x, y)
-
     kind = ir.VectorType(out.element, _WIDTH)
     limits = vectors.splat(b, limit, _WIDTH)
-    totals, least = (cgutils.alloca_once_value(b, start) for start in (kind(None), limits))
+    totals = cgutils.alloca_once_value(b, kind(None))
     with cgutils.for_range_slice(b, integer(0), size, integer(_WIDTH)) as (i, _):
-        values = llr.load(frame, i, count=_WIDTH)
-        sizes = vectors.call(b, "fabs", values if values.type == kind else b.fptrunc(values, kind))
-        b.store(b.fadd(b.load(totals), smaller(limits, sizes)), totals)
-        b.store(smaller(b.load(least), sizes), least)
-    for place, (vector, combine) in enumerate([(b.load(totals), b.fadd), (b.load(least), smaller)]):
-        while half := vector.type.count // 2:
-            vector = combine(*(vectors.pick(b, vector, range(at, at + half)) for at in (0, half)))
-        out.store(vector, place)
-
-
-@instructions
-def _round_vector(
-    b: Value, llr: Memory, at: Value, gain: Value, out: Memory, zeros: Memory
-) -> None:
-    """Round `_WIDTH` values, and add to `zeros[0]` how many became 0."""
-    floats, words = (ir.VectorType(kind, _WIDTH) for kind in (ir.FloatType(), ir.IntType(32)))
-    for ahead in (0, _WIDTH // 2):  # The next frame arrives meanwhile.
-        llr.prefetch(b.add(b.add(at, llr.shape[0]), integer(ahead)))
-    values = llr.load(at, count=_WIDTH)
-    values = values if values.type == floats else b.fptrunc(values, floats)
-    scaled = b.fmul(values, vectors.splat(b, gain, _WIDTH))
-    scaled = b.select(b.fcmp_ordered(">", scaled, floats(-127.0)), scaled, floats(-127.0))
-    shifted = b.bitcast(b.fadd(scaled, floats(float(_ROUNDER))), words)
-    whole = b.sub(shifted, words(int(_ROUNDER.view(_i32))))
-    # Clipping at both ends of a byte is what the packing instructions do.
-    whole = vectors.call(b, "smin", vectors.call(b, "smax", whole, words(-128)), words(127))
-    levels = b.trunc(whole, ir.VectorType(out.element, _WIDTH))
-    out.store(levels, at)
-    count = b.ctpop(vectors.as_mask(b, b.icmp_signed("==", levels, levels.type(None))))
-    zeros.store(b.add(zeros.load(0), count), 0)
+        llr.prefetch(b.add(i, ahead))
+        sizes = vectors.call(b, "fabs", b.fptrunc(llr.load(i, count=_WIDTH), kind))
+        clipped = b.select(b.fcmp_ordered("<", limits, sizes), limits, sizes)
+        b.store(b.fadd(b.load(totals), clipped), totals)
+    total = b.load(totals)
+    while half := total.type.count // 2:
+        total = b.fadd(*(vectors.pick(b, total, range(at, at + half)) for at in (0, half)))
+    out.store(total, 0)
 
 
 @kernel
-def _sum_and_least(
-    llr: Array, frame: int, limit: np.float32, out: Array
-) -> tuple[np.float32, np.float32]:
-    """The sum and the least of a frame's magnitudes, each clipped at `limit`."""
-    whole = llr.shape[1] // _WIDTH * _WIDTH
-    _sum_vectors(llr, frame, whole, limit, out)
-    total = _f32(out[0])
-    least = _f32(out[1])
-    for i in range(whole, llr.shape[1]):
-        size = _f32(abs(llr[frame, i]))
-        total = total + (limit if limit < size else size)
-        least = min(least, size)
-    return total, least
+def _clipped_sum(llr: Array, limit: np.float32, ahead: int, out: Array) -> np.float32:
+    """The sum of min(|LLR|, `limit`). It fetches every other cache line from `ahead` on."""
+    whole = len(llr) // _WIDTH * _WIDTH
+    _sum_vectors(llr, whole, limit, ahead, out)
+    total: np.float32 = out[0]
+    for i in range(whole, len(llr)):
+        total += min(_f32(abs(llr[i])), limit)
+    return total
 
 
 @kernel
@@ -89,30 +66,24 @@ def rounded(llr: Array, typical_level: float) -> tuple[Array, Array]:
     frames, size = llr.shape
     levels = np.empty((frames, size), np.int8)
     fits = np.empty(frames, np.bool_)
-    out = np.empty(2, _f32)
-    negligible = _f32(typical_level * 2.0**-36)
-    whole = size // _WIDTH * _WIDTH
-    zeros = np.empty(1, _i32)
+    out = np.empty(1, _f32)
+    negligible = _f32(typical_level * _NEGLIGIBLE)
     for frame in range(frames):
         values = llr[frame]
-        target = levels[frame]
-        erased = lost = _i32(0)
-        total, least = _sum_and_least(llr, frame, _f32(np.inf), out)
-        for i in range(0 if least > 0 else size):
+        erased = zeros = lost = _i32(0)
+        for i in range(size):
             erased = _i32(erased + _i32(values[i] == _f32(0)))
         known = size - erased
+        total = _clipped_sum(values, _f32(np.inf), size, out)
         mean = _f32(total / known)
-        clipped, _ = _sum_and_least(llr, frame, mean, out)
+        clipped = _clipped_sum(values, mean, size + _WIDTH // 2, out)
         gain = _f32(typical_level * known / clipped)
-        zeros[0] = 0
-        for i in range(0, whole, _WIDTH):
-            _round_vector(values, i, gain, target, zeros)
-        for i in range(whole, size):
+        for i in range(size):
             scaled = _f32(values[i]) * gain
-            target[i] = _f32(max(min(scaled, _f32(127)), _f32(-127)) + _ROUNDER).view(_i32)
-            zeros[0] += target[i] == 0
-        for i in range(0 if least * gain >= negligible else size):
-            lost = _i32(lost + _i32(abs(_f32(values[i]) * gain) < negligible))
+            levels[frame, i] = _f32(max(min(scaled, _TOP), -_TOP) + _ROUNDER).view(_i32)
+            zeros = _i32(zeros + _i32(abs(scaled) <= _f32(0.5)))
+            lost = _i32(lost + _i32(abs(scaled) < negligible))
         in_range = 1e-30 < mean < 1e30 and clipped > total / 2
-        fits[frame] = in_range and zeros[0] - erased <= 3 + known // 40 and lost == erased
+        few_zeros = zeros - erased <= _SPARE_ZEROS + known // _VALUES_PER_ZERO
+        fits[frame] = in_range and few_zeros and lost == erased
     return levels, fits
