@@ -28,6 +28,7 @@ _SPREAD = 0.1  # The half-width that each measurement aims at, as a part of the 
 _HITS = 400  # What that half-width takes.
 _FEW_HITS = 4  # Among the fewest frames: at a lower rate, measuring would take too long.
 _FIT_FRAMES = 1500  # Enough that the sample's noise is well inside the model's error.
+_MOST_FRAMES = 1e8  # Under an endless budget, trials that never hit must still end.
 _NEGLIGIBLE = 0.03  # A proven tail below this part of the rate only widens the interval.
 _DRAW_SECONDS = {"exclusion": 1e-4, "listing": 2e-6}
 # Of the squared log of the ratio of an interval's ends: from here on the model is of little use.
@@ -51,7 +52,7 @@ class RateEstimator:
         summing = budget if tail < 1 else budget.part("trimming")
         depth = self.spectrum.max_distance
         light = self._light_trials(channel, depth, rng)
-        frames = budget.for_refinement().seconds / trial_seconds
+        frames = _frames_within(budget.for_refinement(), trial_seconds)
         guess = Interval(0, 0, 0)
         # Where a few trials do not hit, most counted codewords lose to others that win too.
         if self.spectrum.counts and light.run(FEWEST_FRAMES).hits < _FEW_HITS:
@@ -109,7 +110,7 @@ class RateEstimator:
     ) -> Interval:
         """The rate of heavy errors that pass, with one budget for trials and one for a sum."""
         trials = Trials(sample.gather, sample.log_total)
-        frames = budget.part("slow gain").seconds / self.frame_seconds
+        frames = _frames_within(budget.part("slow gain"), self.frame_seconds)
         trials.run(min(_FIT_FRAMES, math.ceil(frames)))
         # Finer detail would be lost beside the counted part, even if 4 in 2^m pass.
         chance = trials.until(frames, _SPREAD, _SPREAD * counted * 2.0**self.link.m / 4)
@@ -119,9 +120,13 @@ class RateEstimator:
         return Interval(value, chance.low * fraction.low, chance.high * fraction.high)
 
 
+def _frames_within(budget: Budget, trial_seconds: float) -> float:
+    return min(budget.seconds / trial_seconds, _MOST_FRAMES)
+
+
 def _frames_worth(modelled: Interval, budget: Budget, trial_seconds: float) -> float:
     """The trials to spend on measuring instead: the more, the wider the model's interval is."""
-    most = budget.part("measuring").seconds / trial_seconds
+    most = _frames_within(budget.part("measuring"), trial_seconds)
     if not modelled.low:
         return most
     return most * min(1, math.log(modelled.high / modelled.low) ** 2 / _UNSURE)

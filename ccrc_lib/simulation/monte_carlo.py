@@ -83,7 +83,6 @@ def simulate(
     channel = as_channel(snr, modulation, "soft", fading)  # The receiver makes the decisions.
     trial = _Trial(receiver, channel, frames, whole_number(seed, "seed"))
     total: Counter[str] = Counter()
-    interrupted = False
     try:
         with (
             progress(f"Simulating {snr:.3g} dB", frames) as done,
@@ -96,16 +95,8 @@ def simulate(
                 if total[stop_on] >= enough:
                     break
     except KeyboardInterrupt:
-        warnings.warn(f"interrupted: the counts cover {total['frames']:,} frames", stacklevel=2)
-        interrupted = True
-    return Measurement(
-        link,
-        channel.snr_db[0],
-        channel.modulation,
-        fading=channel.fading,
-        interrupted=interrupted,
-        **total,
-    )
+        return _interrupted(link, channel, total)
+    return _measurement(link, channel, **total)
 
 
 def sweep(
@@ -124,14 +115,26 @@ def sweep(
     """
     points: list[Measurement] = []
     for snr in symbol_snr_db(require_link(link), snr_db, ebn0_db, modulation).ravel():
-        points.append(
-            simulate(
+        try:
+            point = simulate(
                 link, snr_db=snr, frames=frames, errors=errors, modulation=modulation, **options
             )
-        )
-        if points[-1].interrupted:
+        except KeyboardInterrupt:  # It came while the point was being set up.
+            channel = as_channel(snr, modulation, fading=options.get("fading"))
+            point = _interrupted(link, channel, Counter())
+        points.append(point)
+        if point.interrupted:
             break
     return Sweep(tuple(points))
+
+
+def _measurement(link: Link, channel: Channel, **counts: Any) -> Measurement:
+    return Measurement(link, channel.snr_db[0], channel.modulation, fading=channel.fading, **counts)
+
+
+def _interrupted(link: Link, channel: Channel, total: Counter[str]) -> Measurement:
+    warnings.warn(f"interrupted: the counts cover {total['frames']:,} frames", stacklevel=3)
+    return _measurement(link, channel, interrupted=True, **total)
 
 
 @dataclass(frozen=True)

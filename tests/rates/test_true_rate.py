@@ -107,6 +107,14 @@ def test_extreme_snrs_give_ordered_values(snr_db):
     assert rate.value == pytest.approx(2**-5, rel=0.1) if snr_db < 0 else rate.value > 0
 
 
+@pytest.mark.parametrize("snr_db", [-6, 3, 8])
+def test_an_endless_budget_gives_an_estimate(snr_db):
+    link = cc.Link("7,5", "x^3+x+1", 12)
+    endless = cc.undetected_rate(link, snr_db=snr_db, budget=np.inf)
+    usual = cc.undetected_rate(link, snr_db=snr_db)
+    assert endless.low <= usual.high and usual.low <= endless.high < 1.5 * endless.low
+
+
 @pytest.mark.parametrize("snr_db", [0, 3, 6])
 def test_a_long_crc_on_a_short_frame_is_covered(snr_db):
     """All 255 codewords can be listed, and the law of 2^-32 says nothing of them."""

@@ -9,6 +9,7 @@ import pytest
 import ccrc_lib as cc
 import plain
 from ccrc_lib.runtime.progress import watching
+from ccrc_lib.simulation import monte_carlo
 
 LINK = cc.Link("133,171", "x^3+x+1", 1021)
 SHORT = cc.Link("7,5", "x^3+x+1", 20)
@@ -104,6 +105,25 @@ def test_an_interrupt_keeps_the_counts_and_ends_a_sweep(workers):
     assert (done.interrupted, cut.interrupted) == (False, True)
     assert 10**4 < cut.frames < 10**5
     assert cut.frame_errors == cc.simulate(SHORT, snr_db=2, frames=cut.frames).frame_errors
+
+
+def test_an_interrupt_between_two_points_keeps_the_finished_ones(monkeypatch):
+    first = cc.simulate(SHORT, snr_db=1, frames=500, fading="rayleigh")
+    receivers = [monte_carlo.checked_receiver(SHORT, "soft", "fast", None, None)]
+
+    def set_up_once(*_):
+        if not receivers:
+            raise KeyboardInterrupt
+        return receivers.pop()
+
+    monkeypatch.setattr(monte_carlo, "checked_receiver", set_up_once)
+    with pytest.warns(UserWarning, match="interrupted"):
+        points = cc.sweep(SHORT, snr_db=[1, 2, 3], frames=500, errors=None, fading="rayleigh")
+    assert [*points] == [
+        first,
+        cc.Measurement(SHORT, 2, "qpsk", interrupted=True, fading="rayleigh"),
+    ]
+    assert "interrupted" in points.summary()["2 dB"]
 
 
 def test_memory_does_not_grow_with_frames():
