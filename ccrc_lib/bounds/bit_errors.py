@@ -13,19 +13,14 @@ from ccrc_lib.model.channel import DECISIONS, as_channel, pairwise_error
 from ccrc_lib.model.code import ConvCode, as_code
 from ccrc_lib.model.link import Link
 from ccrc_lib.model.snr import ebn0_offset_db, symbol_snr_db
+from ccrc_lib.paper.transfer import state_diagram
 from ccrc_lib.runtime.arrays import Array, Floats
 from ccrc_lib.runtime.budget import Budget
 from ccrc_lib.runtime.display import Displayed
 from ccrc_lib.runtime.errors import InputError, one_of, positive_number
 from ccrc_lib.runtime.jit import kernel
 from ccrc_lib.runtime.progress import progress
-from ccrc_lib.spectrum.events import (
-    EventSpectrum,
-    event_spectrum,
-    free_distance,
-    require_finite,
-    resting_states,
-)
+from ccrc_lib.spectrum.events import EventSpectrum, event_spectrum, free_distance, require_finite
 
 _DEPTH_PAST_DFREE = 20  # By default: the tail is then small wherever the bound is of use.
 _SEARCHED_DB = (-10, 50)  # Every target is met between these.
@@ -165,7 +160,7 @@ def _evaluate(spectrum: EventSpectrum, ebn0_db: Floats, decisions: str) -> BitEr
     if max(spectrum.bit_weights.values(), default=0) > _LARGEST_WEIGHT:
         raise InputError(f"the bit weights up to {depth} overflow a float: lower max_distance")
     distances = np.fromiter(spectrum.bit_weights, int)
-    per_bit = np.fromiter(spectrum.bit_weights.values(), float) / code.serial.period
+    bits = np.fromiter(spectrum.bit_weights.values(), float)
     channel = as_channel(ebn0_db + 10 * math.log10(2 * code.rate), decisions=decisions)
     w = np.exp(channel.log_w)
     counted_as = distances
@@ -174,46 +169,37 @@ def _evaluate(spectrum: EventSpectrum, ebn0_db: Floats, decisions: str) -> BitEr
         # A coin settles a tie, which makes 2j bits as safe as 2j - 1 and halves the bound W^d.
         counted_as = (distances - 1) | 1
         scale[:] = 0.5
-    machine = code.machine
-    totals = np.empty(len(w))
-    tables = machine.following, np.bitwise_count(machine.inputs), resting_states(code)
+    sources, targets, weights, ones = state_diagram(code).T
+    totals = []
     with progress("Bit error bound", len(w)) as advance:
-        for index, value in enumerate(w):
-            totals[index] = _bit_weight_sum(value**machine.weights, *tables) / code.serial.period
+        for value in w:
+            totals.append(_bit_weight_sum(sources, targets, value**weights, ones))
             advance(1)
-    counted = per_bit @ np.exp(channel.log_pairwise(counted_as))
+    counted = bits @ np.exp(channel.log_pairwise(counted_as))
     # This difference loses only rounding errors of the head, which `counted` dwarfs.
-    remainder = scale * np.maximum(totals - per_bit @ w ** distances[:, None], 0)
-    parts = (part.reshape(ebn0_db.shape)[()] for part in (counted, remainder))
+    remainder = scale * np.maximum(totals - bits @ w ** distances[:, None], 0)
+    parts = (part.reshape(ebn0_db.shape) / code.serial.period for part in (counted, remainder))
     return BitErrorBound(code, channel.decisions, ebn0_db, depth, *parts)
 
 
 @kernel
-def _bit_weight_sum(gains: Floats, following: Array, ones: Array, resting: Array) -> float:
-    """Over all events and start phases: the message bits set times the product of the gains."""
-    period, states = resting.shape
-    # By phase and state, over the unfinished events: the product, and that times the bits set.
-    sums = np.zeros((2, period, states))
-    sums[0, :, 0] = 1
+def _bit_weight_sum(sources: Array, targets: Array, gains: Floats, ones: Array) -> float:
+    """Over all events of a `state_diagram`: the message bits set times the product of the gains."""
+    # By node, over the unfinished events: the product, and that times the bits set.
+    sums = np.zeros((2, sources.max() + 1))
+    sums[0, 0] = 1
     total = 0.0
     for _ in range(_LONGEST_EVENT):
         paths, bits = sums
         sums = np.zeros_like(sums)
-        for phase in range(period):
-            later = (phase + 1) % period
-            for branch in range(1, len(following)):
-                state = branch & states - 1
-                after = following[branch]
-                gain = gains[phase, branch]
-                weighted = gain * (bits[phase, state] + ones[branch] * paths[phase, state])
-                if resting[later, after]:
-                    total += weighted
-                else:
-                    sums[0, later, after] += gain * paths[phase, state]
-                    sums[1, later, after] += weighted
+        for source, target, gain, added in zip(sources, targets, gains, ones):  # noqa: B905
+            sums[0, target] += gain * paths[source]
+            sums[1, target] += gain * (bits[source] + added * paths[source])
+        total += sums[1, 0]
+        sums[:, 0] = 0
         unfinished = sums[1].sum()
         if unfinished <= _NEGLIGIBLE * total:
-            return total
+            return float(total)
         if unfinished > _DIVERGED:
             break
     return math.inf

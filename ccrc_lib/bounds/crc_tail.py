@@ -163,7 +163,7 @@ def expected_crc_tail(link: Link, inner: InnerSpectrum, logs: Floats, budget: Bu
     if affordable_checks(link, budget) < link.frame.checks:
         return logs  # A subset of the checks still gains from every further distance counted.
     allowance = inner.log_tail(-1) + math.log(_rounding(link))
-    return np.asarray(np.logaddexp(logs - link.m * math.log(2), allowance))
+    return np.logaddexp(logs - link.m * math.log(2), allowance)
 
 
 def _checks_within(link: Link, budget: Budget, word_seconds: float) -> int:

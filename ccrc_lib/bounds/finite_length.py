@@ -17,10 +17,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import minimize_scalar
-from scipy.special import erfcx, expit, log_ndtr
+from scipy.special import erfcx, expit, log_ndtr, log_softmax, softmax
 
 from ccrc_lib.bounds.crossing import zero_crossing
-from ccrc_lib.bounds.points import agree_in, shaped
+from ccrc_lib.bounds.points import same_fields, shaped
 from ccrc_lib.model.snr import as_decibels
 from ccrc_lib.runtime.display import Displayed
 from ccrc_lib.runtime.errors import InputError, positive_number, whole_number
@@ -52,8 +52,7 @@ class FiniteLengthBounds(Displayed):
     rcu: Any
     converse: Any
 
-    def __eq__(self, other: object) -> bool:
-        return agree_in(self, other, "n", "k", "ebn0_db")
+    __eq__ = same_fields
 
     def summary(self) -> dict[str, str]:
         rows = {"(n, k)": f"({self.n}, {self.k})", "method": "saddlepoint approximations"}
@@ -175,15 +174,14 @@ class _Point:
         # A large tilt moves the weight as far as L = -2g.
         z = np.arange(-12 - 2 * math.sqrt(self.g), 12, 0.02)
         self.llr = 2 * self.g + 2 * math.sqrt(self.g) * z
-        self.log_weights = -z * z / 2 - np.logaddexp.reduce(-z * z / 2)
+        self.log_weights = log_softmax(-z * z / 2)
 
     def tilted(self, r: float) -> _Tilted:
         scaled = self.llr / (1 + r)
         i = _LN2 - np.logaddexp(0, -scaled)
         logs = self.log_weights - r * i
-        weights = np.exp(logs - logs.max())
-        exponent = -logs.max() - math.log(weights.sum())
-        weights /= weights.sum()
+        weights = softmax(logs)
+        exponent = math.log(weights.max()) - logs.max()
         mean = weights @ i
         doubt = self.llr**2 * expit(scaled) * expit(-scaled)
         spread = math.sqrt(self.n * weights @ (i - mean) ** 2)

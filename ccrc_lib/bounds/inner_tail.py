@@ -41,11 +41,17 @@ class PathGains(NamedTuple):
         gains[:, 0] = 1
         return gains
 
-    def of_codewords(self, shapes: Mapping[Shape, int], log_unit: float = 0.0) -> float:
-        """The sum over so many codewords of each shape, divided by exp(`log_unit`)."""
+    def of_codewords(
+        self, shapes: Mapping[Shape, int], least: int = 0, log_unit: float = 0.0
+    ) -> float:
+        """The sum over so many codewords of each shape, from distance `least` on.
+
+        It is divided by exp(`log_unit`).
+        """
         return math.fsum(
             count * math.exp(len(shape) * self.log_c + sum(shape) * self.log_w - log_unit)
             for shape, count in shapes.items()
+            if sum(shape) >= least
         )
 
 
@@ -58,8 +64,8 @@ class InnerSpectrum(NamedTuple):
 
     def next_distance(self, depth: int) -> int:
         """d0: no codeword lies between `depth` and this."""
-        later = np.flatnonzero(self.counts[depth + 1 :])
-        return depth + 1 + int(later[0]) if len(later) else len(self.counts)
+        later = (d for d in range(depth + 1, len(self.counts)) if self.counts[d])
+        return next(later, len(self.counts))
 
     def log_tail(self, depth: int) -> Floats:
         """log of c * sum of C_d W^d over d >= d0, where P(d) <= c W^d from d0 on.
@@ -116,6 +122,11 @@ class BucketPass(NamedTuple):
         _advance(history, self, start, stop)
         return history
 
+    def log_heavy(self, origins: range, log_w: float) -> Floats:
+        """For each start state, log of the sum over the paths beyond the buckets, at the only W."""
+        with np.errstate(all="ignore"):
+            return np.log(self.totals(origins)[:, -1]) + self.levels * log_w
+
     def checkpoints(self, origin: int) -> Iterator[Floats]:
         """The rows at each of `edges`, for the paths from state `origin`."""
         rows = np.zeros((len(self.inputs) // 2, self.levels + self.powers.shape[1]))
@@ -159,20 +170,17 @@ def inner_spectrum(link: Link, depth: int, channel: Channel) -> InnerSpectrum:
 
 
 @lru_cache(maxsize=64)
-def lightest_codewords(link: Link) -> tuple[list[int], Floats]:
-    """The two least distances of the inner code, or one if it has no other, and their counts."""
-    depth = lightest_event(link.frame)
-    counts = inner_spectrum(link, depth, Channel((0.0,))).counts
-    distances = np.flatnonzero(counts)[:2].tolist() or [len(counts)]
-    return distances, np.append(counts, 1)[distances]
+def lightest_codewords(link: Link) -> dict[int, float]:
+    """The inner code's codewords at its two least distances, or at one if it has no other."""
+    counts = inner_spectrum(link, lightest_event(link.frame), Channel((0.0,))).counts
+    return {d: counts[d] for d in np.flatnonzero(counts)[:2].tolist()} or {len(counts): 1}
 
 
 @lru_cache(maxsize=256)
 def log_heavy_sum(frame: Frame, depth: int, log_w: float, log_c: float) -> float:
     """log of the sum of c^events W^distance over the inner code's codewords beyond `depth`."""
     walk = BucketPass.over(frame, min(depth, len(frame.places)), log_w, log_c)
-    with np.errstate(over="ignore", divide="ignore"):
-        return float(np.log(walk.totals(origins(frame))[:, -1].sum()) + walk.levels * log_w)
+    return float(logsumexp(walk.log_heavy(origins(frame), log_w)))
 
 
 def _levels(link: Link, depth: int) -> int:

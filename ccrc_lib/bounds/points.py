@@ -1,5 +1,6 @@
 """Results with one value for each SNR: a float for a single number, and else an array."""
 
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,10 @@ def shaped(values: ArrayLike, shape: tuple[int, ...]) -> Any:
     return array if shape else float(array)
 
 
-def agree_in(one: object, other: object, *names: str) -> bool:
-    """Whether two results are of one type and equal in these fields, which may hold arrays."""
-    pairs = ((getattr(one, name), getattr(other, name)) for name in names)
-    return type(one) is type(other) and all(np.array_equal(*pair) for pair in pairs)
+def same_fields(one: Any, other: Any) -> bool:
+    """The `__eq__` of a dataclass whose fields may hold arrays."""
+    return type(one) is type(other) and all(
+        np.array_equal(getattr(one, field.name), getattr(other, field.name))
+        for field in fields(one)
+        if field.compare
+    )

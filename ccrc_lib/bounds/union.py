@@ -17,7 +17,7 @@ from scipy.special import logsumexp
 
 from ccrc_lib.bounds.crc_tail import crc_tail, expected_crc_tail
 from ccrc_lib.bounds.inner_tail import inner_cost, inner_spectrum
-from ccrc_lib.bounds.points import agree_in, shaped
+from ccrc_lib.bounds.points import same_fields, shaped
 from ccrc_lib.model.channel import Channel
 from ccrc_lib.model.link import Link
 from ccrc_lib.model.snr import as_decibels, ebn0_offset_db
@@ -56,15 +56,14 @@ class UndetectedBound(Displayed):
     channel: Channel = field(repr=False)
     spectrum: UndetectedSpectrum = field(repr=False)
     remainder: str = field(repr=False)
-    share: Floats = field(repr=False)
+    share: Floats = field(repr=False, compare=False)
     """At each point, the part of the inner code's tail that passes the CRC, or NaN."""
 
     @property
     def modulation(self) -> str:
         return self.channel.modulation
 
-    def __eq__(self, other: object) -> bool:
-        return agree_in(self, other, "snr_db", "kind", "remainder", "channel", "spectrum")
+    __eq__ = same_fields
 
     def at(
         self, snr_db: ArrayLike, kind: str | None = None, tail: str | None = None
@@ -153,7 +152,7 @@ def evaluate(
     bound = UndetectedBound(
         kind, channel.snr_db, counted, rest, upper, depth, channel, spectrum, tail, passing
     )
-    return bound.shaped((len(channel),) if len(channel) > 1 else ())
+    return bound.shaped(upper.squeeze().shape)
 
 
 def greatest_useful_depth(link: Link) -> int:
@@ -161,7 +160,7 @@ def greatest_useful_depth(link: Link) -> int:
     return min(12 * lightest_event(link.frame) + 4 * link.m * link.frame.repetition, link.sent_bits)
 
 
-def log_counted(shapes: Mapping[Shape, int], channel: Channel) -> Floats:
+def log_counted(shapes: Mapping[Shape, float], channel: Channel) -> Floats:
     """log of the sum, over codewords, of the product of P(d) over their events."""
     if not shapes:
         return np.full(len(channel), -np.inf)

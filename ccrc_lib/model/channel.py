@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import betainc, betaln, log_ndtr, ndtri_exp
+from scipy.special import betainc, betaln, log_ndtr, ndtri_exp, softmax
 
 from ccrc_lib.model.modulation import BITS_PER_SYMBOL, demodulated
 from ccrc_lib.model.snr import as_decibels
@@ -67,7 +67,7 @@ class Channel:
         """log p. With fading p = (1 - μ)/2 for μ = sqrt(γ / (2 + γ)), written not to cancel."""
         gamma = self.gamma
         if self.fading == "rayleigh":
-            return np.asarray(-np.log(2 + gamma + np.sqrt(gamma * (2 + gamma))))
+            return -np.log(2 + gamma + np.sqrt(gamma * (2 + gamma)))
         return np.asarray(log_ndtr(-np.sqrt(gamma)))
 
     @property
@@ -223,7 +223,6 @@ def _draw_at_least(hits: Array, trials: Array, log_p: Floats, rng: np.random.Gen
     for size in np.unique(trials):
         rows = np.flatnonzero(trials == size)
         counts = np.arange(hits[rows[0]], size + 1)
-        logs = _log_binomial(counts, size, log_p)
-        odds = np.exp(logs - logs.max())
-        drawn[rows] = rng.choice(counts, len(rows), p=odds / odds.sum())
+        odds = softmax(_log_binomial(counts, size, log_p))
+        drawn[rows] = rng.choice(counts, len(rows), p=odds)
     return drawn

@@ -24,8 +24,7 @@ def amplitudes(modulation: str) -> Floats:
     bits = BITS_PER_SYMBOL[modulation]
     axes = min(bits, 2)
     ranks = np.arange(1 << bits // axes)
-    levels = np.empty(len(ranks))
-    levels[ranks ^ ranks >> 1] = len(ranks) - 1 - 2 * ranks
+    levels = len(ranks) - 1 - 2 * np.argsort(ranks ^ ranks >> 1)
     return read_only(levels / np.sqrt(axes * np.mean(levels**2)))
 
 
@@ -43,11 +42,13 @@ def demodulated(
     if width == 1 and not fades:
         _add_binary_signal(rows.reshape(-1), np.float32(levels[0]), noise.reshape(-1))
         return noise
-    powers = rng.standard_exponential(noise.shape, np.float32) if fades else np.ones_like(noise)
+    gains = np.ones_like(noise)
+    if fades:
+        gains = np.sqrt(rng.standard_exponential(noise.shape, np.float32))
     if width == 1:
-        amplitude = np.float32(levels[0]) * np.sqrt(powers)
+        amplitude = np.float32(levels[0]) * gains
         return np.asarray(2 * amplitude * (noise + np.where(rows, -amplitude, amplitude)))
-    llr = _send_interleaved(rows, rng.random(rows.shape), levels, width, np.sqrt(powers), noise)
+    llr = _send_interleaved(rows, rng.random(rows.shape), levels, width, gains, noise)
     return np.ascontiguousarray(llr[:, :sent])
 
 
@@ -71,33 +72,31 @@ def _send_interleaved(
     A level carries `width` bits. A bit's LLR is the log of the likelihoods of the levels in which
     it is 0, over those in which it is 1.
     """
-    frames, sent = bits.shape
-    llr = np.empty((frames, sent), np.float32)
-    order = np.zeros(sent, np.int64)
-    logs = np.empty(len(levels))
-    shares = np.empty(len(levels))
-    for frame in range(frames):
-        for i in range(sent):  # Fisher and Yates's shuffle.
-            j = int(uniforms[frame, i] * (i + 1))
+    llr = np.empty(bits.shape, np.float32)
+    order = np.zeros(bits.shape[1], np.int64)
+    shares = np.empty_like(levels)
+    for frame in range(len(bits)):
+        for i, uniform in enumerate(uniforms[frame]):  # Fisher and Yates's shuffle.
+            j = int(uniform * (i + 1))
             order[i] = order[j]
             order[j] = i
-        for symbol in range(noise.shape[1]):
+        for symbol, received in enumerate(noise[frame]):
             label = 0
             for bit in range(width):
                 label |= bits[frame, order[symbol * width + bit]] << bit
             likeliest = -np.inf
-            for other in range(len(levels)):
-                apart = gains[frame, symbol] * (levels[label] - levels[other])
-                logs[other] = -0.5 * (apart + noise[frame, symbol]) ** 2
-                likeliest = max(likeliest, logs[other])
-            for other in range(len(levels)):
-                shares[other] = np.exp(max(logs[other] - likeliest, _LEAST_LOG_SHARE))
+            for other, level in enumerate(levels):
+                apart = gains[frame, symbol] * (levels[label] - level)
+                shares[other] = -0.5 * (apart + received) ** 2  # Its log, until the next loop.
+                likeliest = max(likeliest, shares[other])
+            for other, log in enumerate(shares):
+                shares[other] = np.exp(max(log - likeliest, _LEAST_LOG_SHARE))
             for bit in range(width):
                 zero = one = 0.0
-                for other in range(len(levels)):
+                for other, share in enumerate(shares):
                     if other >> bit & 1:
-                        one += shares[other]
+                        one += share
                     else:
-                        zero += shares[other]
+                        zero += share
                 llr[frame, order[symbol * width + bit]] = np.log(zero / one)
     return llr

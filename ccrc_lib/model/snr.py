@@ -32,10 +32,16 @@ def symbol_snr_db(
 
 def as_decibels(given: ArrayLike | None, name: str) -> Floats:
     """A number of dB, or an array of them, as float64. `name` is the argument's, for errors."""
-    values = as_array(given, name)
-    if values.dtype.kind not in "iuf" or not values.size or not np.all(abs(values) <= _LARGEST_DB):
-        raise InputError(
-            f"`{name}` must be a number of dB within ±{_LARGEST_DB}, or an array of them, "
-            f"not {quoted(given)}"
-        )
-    return values.astype(np.float64)
+    wanted = f"a number of dB within ±{_LARGEST_DB}"
+    return numbers_within(given, name, -_LARGEST_DB, _LARGEST_DB, wanted)
+
+
+def numbers_within(
+    given: ArrayLike | None, name: str, low: float, high: float, wanted: str
+) -> Floats:
+    """One or more numbers as float64, or an `InputError` that says what is `wanted` of `name`."""
+    values = as_array(given, f"`{name}`")
+    is_numeric = values.dtype.kind in "iuf" and values.size
+    if not (is_numeric and low <= values.min() and values.max() <= high):
+        raise InputError(f"`{name}` must be {wanted}, or an array of them, not {quoted(given)}")
+    return values.astype(float)

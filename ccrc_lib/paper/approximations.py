@@ -1,6 +1,7 @@
 """Short cuts that the paper takes, kept so that they can be set beside the exact results."""
 
 import math
+from collections import Counter
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -41,9 +42,9 @@ def length_free_counts(link: Link, max_distance: int) -> dict[int, int]:
     Like the paper's examples it stops short of 3 dfree, where triple errors begin.
     """
     whole_number(max_distance, "max_distance", 1, 3 * free_distance(link.code) - 1)
-    counts = double_errors(link, max_distance, use_lengths=False).counts
+    counts = Counter(double_errors(link, max_distance, use_lengths=False).counts)
     for distance, patterns in undetected_spectrum(link, max_distance).single_patterns.items():
-        counts[distance] = counts.get(distance, 0) + patterns * link.n
+        counts[distance] += patterns * link.n
     return dict(sorted(counts.items()))
 
 
@@ -98,12 +99,10 @@ def symmetric_channel_undetected(crc: CRC, k: int, crossover: float) -> float:
     """
     residues = np.arange(1 << whole_number(crc.degree, "the CRC's degree", 1, 20))
     damaged = np.zeros(len(residues))  # apart from the clean frame, so that nothing cancels
-    clean = 1.0
     power = 1
-    for _ in range(whole_number(k, "k", 1) + crc.degree):
+    for bit in range(whole_number(k, "k", 1) + crc.degree):
         damaged = (1 - crossover) * damaged + crossover * damaged[residues ^ power]
-        damaged[power] += crossover * clean
-        clean *= 1 - crossover
+        damaged[power] += crossover * (1 - crossover) ** bit  # The frame was clean until now.
         power = gf2.remainder(power << 1, crc.full)
     return float(damaged[0])
 

@@ -71,11 +71,11 @@ def undetectable_gaps(crc: CRC, first: int, second: int, gaps: int) -> range:
     range(4, 20, 7)
     """
     places = _places(crc)
-    coset, position, size = places[gf2.remainder(first, crc.full)]
-    wanted_coset, wanted_position, _ = places[gf2.remainder(second, crc.full)]
-    if coset != wanted_coset:
+    coset, position = places[gf2.remainder(first, crc.full)]
+    wanted_coset, wanted = places[gf2.remainder(second, crc.full)]
+    if coset is not wanted_coset:
         return range(0)
-    return range((wanted_position - position - second.bit_length()) % size, gaps, size)
+    return range((wanted - position - second.bit_length()) % len(coset), gaps, len(coset))
 
 
 def double_errors(
@@ -111,22 +111,20 @@ def double_errors(
 
 
 def _event_pairs(link: Link, max_distance: int) -> Iterator[tuple[ErrorEvent, ErrorEvent]]:
-    dfree = free_distance(link.code)
-    if max_distance >= 2 * dfree:
-        events = error_events(link.code, max_distance - dfree)
-        for first in events:
-            for second in events:
-                if first.distance + second.distance > max_distance:
-                    break
-                yield first, second
+    events = error_events(link.code, max(0, max_distance - free_distance(link.code)))
+    for first in events:
+        for second in events:
+            if first.distance + second.distance > max_distance:
+                break
+            yield first, second
 
 
 @lru_cache(maxsize=1)
-def _places(crc: CRC) -> dict[int, tuple[int, int, int]]:
-    """Each residue's coset, its position there, and that coset's size."""
+def _places(crc: CRC) -> dict[int, tuple[tuple[int, ...], int]]:
+    """Each residue's coset, and its position there."""
     return {
-        residue: (number, position, len(coset))
-        for number, coset in enumerate(cosets(crc))
+        residue: (coset, position)
+        for coset in cosets(crc)
         for position, residue in enumerate(coset)
     }
 

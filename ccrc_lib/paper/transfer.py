@@ -142,11 +142,29 @@ def transfer_value(code: ConvCode, d: float) -> float:
     return float(gains[0, 0] + gains[0, 1:] @ paths) if probe.min() > 0 else np.inf
 
 
+def state_diagram(code: ConvCode) -> Array:
+    """The branches that an error event can take, as rows (source, target, weight, bits set).
+
+    Node 0 is every start and end of an event. The others are the nonzero states, phase by phase.
+    """
+    machine = code.machine
+    numbers = np.arange(code.period)[:, None] * (machine.states - 1) + np.arange(machine.states)
+    node = np.where(resting_states(code), 0, numbers)
+    branch = np.arange(len(machine.following))
+    state = branch % machine.states
+    sources = node[:, state]
+    targets = np.roll(node, -1, axis=0)[:, machine.following]
+    columns = np.broadcast_arrays(
+        sources, targets, machine.weights, np.bitwise_count(machine.inputs)
+    )
+    opens = (state == 0) & (branch > 0)
+    return np.asarray(np.dstack(columns)[opens | (sources > 0)])
+
+
 def _gains(code: ConvCode, d: Any, n: Any, most: int) -> Array:
     """A[target, source]: the sum of d^weight n^(message bits set) over the branches between them.
 
-    Node 0 is every start and end of an event. The others are the nonzero states, phase by phase.
-    `d` and `n` are numbers or symbols, and `most` is the limit on the nodes.
+    `d` and `n` are numbers or symbols, and `most` is the limit on the nodes of `state_diagram`.
     """
     size = code.period * ((1 << code.memory) - 1) + 1
     if size > most:
@@ -156,14 +174,7 @@ def _gains(code: ConvCode, d: Any, n: Any, most: int) -> Array:
             "For the first terms of any code, use `event_spectrum`"
         )
     require_finite(code)
-    machine = code.machine
-    numbers = np.arange(code.period)[:, None] * (machine.states - 1) + np.arange(machine.states)
-    node = np.where(resting_states(code), 0, numbers)
     gains = np.full((size, size), 0 * d * n)
-    for (phase, branch), weight in np.ndenumerate(machine.weights):
-        state = branch % machine.states
-        if node[phase, state] or (branch and not state):
-            target = node[(phase + 1) % code.period, machine.following[branch]]
-            bits = int(machine.inputs[branch]).bit_count()
-            gains[target, node[phase, state]] += d ** int(weight) * n**bits
+    for source, target, weight, bits in state_diagram(code).tolist():
+        gains[target, source] += d**weight * n**bits
     return gains

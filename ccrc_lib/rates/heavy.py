@@ -42,24 +42,20 @@ class HeavyErrors:
         self.depth = depth
         self.rng = rng
         self.found: list[HeavyError] = []
-        (lightest, *_), _ = lightest_codewords(link)
+        lightest = min(lightest_codewords(link))
         self.gains = PathGains(float(channel.log_w[0]), float(channel.log_scale(lightest)[0]))
         self.walk = BucketPass.over(link.frame, max(0, depth), *self.gains)
         self.log_total = 0.0
         # No noise favours an event that sends nothing, and trials pay only if their total is under
         # 1. Under tail-biting the paths from state zero, which are quick to sum, may show that.
-        if lightest and self._log_sums(range(1))[0] < 0:
+        if lightest and self.walk.log_heavy(range(1), self.gains.log_w)[0] < 0:
             self.log_total = min(0, float(logsumexp(self.log_by_origin)))
         self.is_plain = self.log_total == 0
 
     @cached_property
     def log_by_origin(self) -> Floats:
         """For each start state, log of the sum of c^events W^distance beyond the depth."""
-        return self._log_sums(origins(self.link.frame))
-
-    def _log_sums(self, starts: range) -> Floats:
-        with np.errstate(all="ignore"):
-            return np.log(self.walk.totals(starts)[:, -1]) + self.walk.levels * self.gains.log_w
+        return self.walk.log_heavy(origins(self.link.frame), self.gains.log_w)
 
     def count(self, frames: int) -> int:
         """Make so many trials, and count the errors of any weight."""
@@ -96,7 +92,7 @@ class HeavyErrors:
                 yield errors[wins(link, self.channel, errors, self.rng)]
 
     def _harmful(self, errors: Bits) -> Bits:
-        covered = self.link.frame.harmful[: self.link.n].view(np.uint8) if self.depth >= 0 else 1
+        covered = self.link.frame.harmful[: self.link.n] if self.depth >= 0 else True
         return errors[(errors & covered).any(axis=1)]
 
     def _heavy_among(self, errors: Bits) -> list[HeavyError]:
@@ -115,8 +111,8 @@ class HeavyErrors:
         link = self.link
         rng = self.rng
         walk = self.walk
-        ratios = self.channel.log_pairwise(np.arange(link.sent_bits + 1))[:, 0]
-        ratios -= np.arange(len(ratios)) * self.channel.log_w[0]
+        distances = np.arange(link.sent_bits + 1)
+        ratios = self.channel.log_pairwise(distances)[:, 0] - distances * self.gains.log_w
         drawn = []
         for origin, size in enumerate(rng.multinomial(frames, softmax(self.log_by_origin))):
             if not size:
@@ -171,21 +167,19 @@ def _walk_back(
 
 @kernel
 def _log_odds(branches: Array, walk: BucketPass, ratios: Floats) -> Floats:
-    """For each path, log of the product of P(d) / (c W^d) over its events."""
+    """For each path, log of the product of P(d) / (c W^d) over its events. `ratios[0]` is 0."""
     odds = np.zeros(len(branches))
     states = walk.weights.shape[1] // 2
     for draw, path in enumerate(branches):
-        wrapped = -1  # The weight before the first event opens, which continues the last event.
+        # Round the frame from the start of an event, since under tail-biting the last one wraps.
+        first = np.argmax(path == states)
         weight = 0
-        for stage, branch in enumerate(path):
+        for stage in range(first - len(path), first):
+            branch = path[stage]
             if branch == states:
-                odds[draw] -= np.log(walk.opening)
-                if wrapped < 0:
-                    wrapped = weight
-                else:
-                    odds[draw] += ratios[weight]
+                odds[draw] += ratios[weight] - np.log(walk.opening)
                 weight = 0
             if branch:
-                weight += walk.weights[stage % len(walk.weights), branch]
-        odds[draw] += ratios[weight + max(wrapped, 0)]
+                weight += walk.weights[stage % len(path) % len(walk.weights), branch]
+        odds[draw] += ratios[weight]
     return odds

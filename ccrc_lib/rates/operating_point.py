@@ -9,14 +9,14 @@ from numpy.typing import ArrayLike
 
 from ccrc_lib.bounds.inner_tail import lightest_codewords
 from ccrc_lib.bounds.points import shaped
+from ccrc_lib.bounds.union import log_counted
 from ccrc_lib.model.channel import Channel, as_channel
 from ccrc_lib.model.link import MAX_K, Link, require_link
-from ccrc_lib.model.snr import symbol_snr_db
-from ccrc_lib.notation.bits import as_array
+from ccrc_lib.model.snr import numbers_within, symbol_snr_db
 from ccrc_lib.rates.heavy import HeavyErrors
 from ccrc_lib.runtime.arrays import Floats
 from ccrc_lib.runtime.budget import Budget, as_budget
-from ccrc_lib.runtime.errors import InputError, quoted
+from ccrc_lib.runtime.errors import InputError
 from ccrc_lib.simulation.trials import FEWEST_FRAMES, Interval, Trials, trial_cost
 from ccrc_lib.spectrum.parts import require_analysable
 
@@ -86,7 +86,8 @@ def operating_channel(
     if frame_error_rate is None:
         snr = symbol_snr_db(link, snr_db, ebn0_db, modulation)
         return channel.at(snr), snr.shape
-    rates = _as_rates(frame_error_rate)
+    wanted = "a probability from {:g} to {:g}, such as 1e-2".format(*_RATES)
+    rates = numbers_within(frame_error_rate, "frame_error_rate", *_RATES, wanted)
     measured = _link_to_measure(link, channel, as_budget(budget))
     points = [_snr_db(link, measured, channel, rate) for rate in rates.flat]
     return channel.at(points), rates.shape
@@ -116,9 +117,9 @@ def inner_link(link: Link) -> Link:
     return Link(link.code, None, link.frame.k + link.m, order=link.order, sent=link.sent)
 
 
-def frame_error_rates(link: Link, channel: Channel, budget: Budget | None = None) -> Floats:
+def frame_error_rates(link: Link, channel: Channel, budget: Budget) -> Floats:
     """The rate of the exact Viterbi decoder, before the check: estimates, to about ±6%."""
-    measured = _link_to_measure(link, channel, as_budget(budget))
+    measured = _link_to_measure(link, channel, budget)
     return np.array([_measure(measured, channel.at(snr), _SPREAD).value for snr in channel.snr_db])
 
 
@@ -145,12 +146,11 @@ def _snr_db(link: Link, measured: Link, channel: Channel, rate: float) -> float:
     These are secant steps on noisy values, kept within the SNRs known to lie below and above.
     """
     refusal = f"no SNR gives {link} a frame error rate of {rate:g}"
-    distances, counts = lightest_codewords(measured)
-    if not distances[0]:
+    counts = lightest_codewords(measured)
+    if 0 in counts:
         raise InputError(f"{refusal}, as two frames are sent alike. Give `snr_db`")
     # The lightest codewords give a first guess, and the slope until measurements give a better one.
-    pairwise = channel.at(_SEARCHED_DB).log_pairwise(distances)
-    guess = np.logaddexp.reduce(pairwise + np.log(counts)[:, None])
+    guess = log_counted({(d,): n for d, n in counts.items()}, channel.at(_SEARCHED_DB))
     slopes = np.gradient(guess, _SEARCHED_DB)
     wanted = _log_events(rate)
     snr = float(np.interp(-wanted, -guess, _SEARCHED_DB))
@@ -182,18 +182,3 @@ def _snr_db(link: Link, measured: Link, channel: Channel, rate: float) -> float:
 
 def _log_events(frame_error_rate: float) -> float:
     return math.log(-math.log1p(-frame_error_rate))
-
-
-def _as_rates(given: ArrayLike) -> Floats:
-    rates = as_array(given, "`frame_error_rate`")
-    low, high = _RATES
-    if (
-        rates.dtype.kind not in "iuf"
-        or not rates.size
-        or not np.all((low <= rates) & (rates <= high))
-    ):
-        raise InputError(
-            f"`frame_error_rate` must be a probability from {low:g} to {high:g}, such as 1e-2, or "
-            f"an array of them, not {quoted(given)}"
-        )
-    return rates.astype(float)

@@ -50,7 +50,6 @@ def passing_fraction(spectrum: UndetectedSpectrum, sample: HeavyErrors, budget: 
     log_total = _log_harmful_sums(frame, sample.depth, *gains, origins(frame))[0]
     if log_total == -math.inf:
         return Interval(0, 0, 0)
-    heavier = {shape: n for shape, n in spectrum.shapes.items() if sum(shape) > sample.depth}
     beyond, heavy = _by_chance(spectrum, sample, gains, starts)
     if abs(log_total) < _LARGEST_LOG:
         total = math.exp(log_total)
@@ -58,7 +57,8 @@ def passing_fraction(spectrum: UndetectedSpectrum, sample: HeavyErrors, budget: 
             link, spectrum.shapes, depth, gains, heavy * total, budget, _PRECISION, False
         )
         beyond = np.clip(beyond, limits.low / total, limits.high / total)
-    value, low, high = (gains.of_codewords(heavier, log_total) + beyond).tolist()
+    counted = gains.of_codewords(spectrum.shapes, sample.depth + 1, log_total)
+    value, low, high = (counted + beyond).tolist()
     departure = abs(math.log(value * 2**link.m)) if value else 0
     doubt = math.exp(_MODEL_ERROR + _MODEL_ERROR_SLOPE * departure)
     return Interval(min(1, value), min(1, low / doubt), min(1, high * doubt))
@@ -157,9 +157,8 @@ def _by_chance(
     value, low, high = np.quantile((drawn * (near / expected)).sum(axis=1), [0.5, 0.025, 0.975])
 
     last = slice(max(1, first - width), first)
-    last_shapes = {s: n for s, n in spectrum.shapes.items() if sum(s) >= last.start}
     due = min(patterns[:, last].sum(), _MANY_PATTERNS)
-    ratio = PathGains(0, gains.log_c).of_codewords(last_shapes) / (
+    ratio = PathGains(0, gains.log_c).of_codewords(spectrum.shapes, last.start) / (
         chance * sums[:, last].sum() or 1
     )
     shortfall = min(1, (ratio * due + _PRIOR_PATTERNS) / (due + _PRIOR_PATTERNS))

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ccrc_lib.bounds.crc_tail import affordable_checks, tail_seconds
-from ccrc_lib.bounds.points import agree_in, shaped
+from ccrc_lib.bounds.points import same_fields, shaped
 from ccrc_lib.bounds.union import KINDS, TAILS, UndetectedBound, bound_by, evaluate
 from ccrc_lib.model.channel import Channel
 from ccrc_lib.model.link import Link, require_link
@@ -42,8 +42,7 @@ class UndetectedRate(Displayed):
     frame_error_rate: Any
     bound: UndetectedBound = field(repr=False)
 
-    def __eq__(self, other: object) -> bool:
-        return agree_in(self, other, "bound", "value")
+    __eq__ = same_fields
 
     def rows(self) -> list[dict[str, float]]:
         """One flat record for each SNR. `pandas.DataFrame(rate.rows())` tables them."""

@@ -52,16 +52,14 @@ def worst_undetected_rate(
     """
     counter = counter_for_trials(link, budget)
     channel = as_channel(_SEARCHED_DB, modulation, decisions, fading)
-    distances, counts = lightest_codewords(link)
-    lightest = int(np.argmax(np.array(distances) > 0))
-    first = math.log(_FIRST_BOUND / counts[lightest]) / max(1, distances[lightest])
+    counts = lightest_codewords(link)
+    lightest = min(counts.keys() - {0}, default=0)
+    first = math.log(_FIRST_BOUND / counts[lightest]) / max(1, lightest)
     parts = np.linspace(1, _NOISE, _POINTS)
     points = np.interp(-first * parts, -channel.log_w, _SEARCHED_DB).round(2)
     scan = counter.budget.part("scan")
-    first_point = channel.at(points[0])
-    spectrum = bound_by(
-        counter, first_point, "product", for_counting=scan.for_refinement()
-    ).spectrum
+    allowed = scan.for_refinement()
+    spectrum = bound_by(counter, channel.at(points[0]), "product", for_counting=allowed).spectrum
     estimator = RateEstimator(counter, spectrum, seed)
 
     def rate_at(snr_db: float) -> UndetectedRate:
@@ -96,7 +94,8 @@ def worst_undetected_rate(
 def _summit(values: list[float]) -> float:
     """The index, between whole ones, at which a parabola through the three highest logs peaks."""
     best = int(np.argmax(values))
-    if not 0 < best < len(values) - 1 or not min(values[best - 1 : best + 2]):
+    around = values[best - 1 : best + 2]
+    if len(around) < 3 or not all(around):
         return best
-    before, top, after = np.log(values[best - 1 : best + 2])
-    return float(best + (after - before) / (2 * (2 * top - before - after)))
+    curvature, slope, _ = np.polyfit([-1, 0, 1], np.log(around), 2)
+    return float(best - slope / (2 * curvature))

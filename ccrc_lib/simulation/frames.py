@@ -3,7 +3,7 @@
 import numpy as np
 
 from ccrc_lib.decoding.kernels.integer_viterbi import separated
-from ccrc_lib.model.link import Link
+from ccrc_lib.model.link import Link, covered_bits
 from ccrc_lib.runtime.arrays import Array, Bits
 from ccrc_lib.runtime.jit import kernel
 
@@ -35,16 +35,14 @@ def random_frames(link: Link, frames: int, rng: np.random.Generator) -> tuple[Bi
 def _valid_words(link: Link, rows: int, rng: np.random.Generator) -> Bits:
     """Bytes (rows, k + m). The bits under the CRC are a random multiple of p(x), plus a preset."""
     k = link.k
-    covered = link.covered
+    covered = link.covered or slice(k)
     drawn = rng.bit_generator.random_raw((rows, -(-k // 8))).view(np.uint8)[:, :k]
-    quotients = drawn[:, covered or slice(k)].copy()
+    quotients = drawn[:, covered].copy()
     checked = _times(quotients, _taps(link.crc.full if link.crc else 1, link.m))
     if link.crc and (link.crc.init or link.crc.xor_out):
         checked ^= 255 * link.crc.append(np.zeros_like(quotients[0]))
-    if not covered:
-        return checked
-    words = np.hstack([drawn, checked[:, len(covered) :]])
-    words[:, covered] = checked[:, : len(covered)]
+    words = np.hstack([drawn, checked[:, covered_bits(link) :]])
+    words[:, covered] = checked[:, : covered_bits(link)]
     return words
 
 

@@ -42,7 +42,7 @@ class Receiver:
         wrong = _unequal_rows(decoded, inputs)
         bits, passed = link.read(decoded[wrong])
         flipped = bits ^ link.frame.recover(inputs[wrong])[0][:, : link.k]
-        harmed = (flipped[:, link.covered] if link.covered else flipped).any(axis=1)
+        harmed = flipped[:, link.covered or slice(None)].any(axis=1)
         errors = flipped.sum(axis=1, dtype=np.int64)
         return {
             "frames": len(inputs),

@@ -115,12 +115,11 @@ def decoding_errors(
     inputs, sent = random_frames(link, frames, rng)
     llr = channel.receive(sent, rng)
     if rivals is not None:
-        frame, bit = np.divmod(np.flatnonzero(rivals), rivals.shape[1])
-        event = np.unique(frame << 32 | rivals[frame, bit], return_inverse=True)[1]
-        order = event.argsort(kind="stable")
-        frame = frame[order]
-        bit = bit[order]
-        llr[frame, bit] = channel.receive_losing(event[order], rng) * (1.0 - 2 * sent[frame, bit])
+        places = np.flatnonzero(rivals)
+        frame = places // link.sent_bits
+        event = np.unique(frame << 32 | rivals.take(places), return_inverse=True)[1]
+        places = places[event.argsort(kind="stable")]
+        llr.put(places, channel.receive_losing(np.sort(event), rng) * (1.0 - 2 * sent.take(places)))
     code = link.frame.decoder_code
     llr = link.frame.decoder_llr(llr)
     return decode_unchecked(code, llr, "exact", length=link.n, workers=workers) ^ inputs
