@@ -9,6 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from ccrc_lib.decoding.batches import watched
 from ccrc_lib.decoding.exact import STATES_AT_ONCE, decode_exact
 from ccrc_lib.decoding.kernels.integer_viterbi import LANES, best_paths, butterflies_of, separated
 from ccrc_lib.decoding.kernels.rounding import rounded
@@ -22,6 +23,7 @@ _MARGIN = 2
 _FEWEST_LANES = 8  # With fewer, the exact decoder's vectors across states are quicker.
 _MOST_DECISION_WORDS = 1 << 23  # 64 MiB for the 64 lanes.
 _LEVELS_AT_ONCE = 1 << 21  # So many bytes stay in the cache from rounding to decoding.
+_STATES_AT_ONCE = 4 * STATES_AT_ONCE  # Integer updates are so much quicker than exact ones.
 # However few are filled, the 64 lanes take as long as 5 to 10 exact frames, or twice that if the
 # metrics need 16 bits or outgrow the cache. Setting up takes as long as some 2,000 exact stages.
 _LANES_THAT_PAY = 16
@@ -47,7 +49,7 @@ def fast_batch(code: ConvCode, length: int) -> int:
     last_weight = code.trellis.weights[(length - 1) % code.period, states]
     if code.termination == "truncated" and 2 * code.rate < 1 and last_weight == 1:
         return 0
-    lanes = min(_LEVELS_AT_ONCE // (stages * code.outputs), 4 * STATES_AT_ONCE // (stages * states))
+    lanes = min(_LEVELS_AT_ONCE // (stages * code.outputs), _STATES_AT_ONCE // (stages * states))
     return max(1, LANES * max(1, lanes // LANES) // pieces)
 
 
@@ -145,10 +147,15 @@ def _in_pieces(code: ConvCode, levels: Array, length: int, pieces: int) -> tuple
 
 
 def _paths(code: ConvCode, levels: Array, starts: Array, width: int, sources: Array) -> Bits:
-    """`best_paths` as one row of bits for each start."""
+    """`best_paths`, run to its end, as one row of bits for each start."""
     # With more outputs or states, the right path can fall further behind than a byte can say.
     top = np.uint8(255) if code.outputs <= 3 and code.memory <= 12 else np.uint16(65535)
-    packed = best_paths(
-        butterflies_of(code.trellis), code.memory, levels.ravel(), starts, width, sources, top
+    step = LANES * max(1, _STATES_AT_ONCE // (LANES * len(sources) << code.memory))
+    packed = np.empty((-(-len(starts) // LANES) * 8, code.memory + len(sources)), np.uint8)
+    butterflies = butterflies_of(code.trellis)
+    search = best_paths(
+        butterflies, code.memory, levels.ravel(), starts, width, sources, top, step, packed
     )
+    for _ in watched(range(0, len(starts), step)):
+        next(search, None)
     return separated(packed)[: len(starts)]

@@ -15,7 +15,7 @@ from ccrc_lib.decoding.received import as_llr, rescale_extremes, stage_rows
 from ccrc_lib.decoding.viterbi import decode_unchecked, lead_in
 from ccrc_lib.model.link import Link, require_link
 from ccrc_lib.model.trellis import Trellis
-from ccrc_lib.notation.bits import as_rows
+from ccrc_lib.notation.bits import as_rows, like_frames
 from ccrc_lib.runtime.arrays import Array, Bits
 from ccrc_lib.runtime.display import Displayed
 from ccrc_lib.runtime.errors import BudgetError, InputError, whole_number
@@ -42,6 +42,7 @@ class ListDecoded(Displayed):
     """int (...): the paths checked, so the winner's rank where one passed."""
 
     def summary(self) -> dict[str, str]:
+        """How many frames passed, and how many of those needed the list, as text."""
         return {
             "frames": f"{self.passed.size:,}",
             "passed": f"{self.passed.sum():,}",
@@ -90,8 +91,8 @@ def list_decode(
     # Certainties must be finite before the copies of a repeated bit are added up.
     rows = link.frame.decoder_llr(rescale_extremes(rows) if link.sent or link.order else rows)
     inputs, tried = best_passing(link, rows, list_size, workers, link.stream)
-    bits, passed = link.read(inputs.reshape(*llr.shape[:-1], link.n))
-    return ListDecoded(bits, passed[()], tried.reshape(passed.shape)[()])
+    bits, passed = link.read(like_frames(inputs, llr))
+    return ListDecoded(bits, passed[()], like_frames(tried, llr)[()])
 
 
 def best_passing(

@@ -1,6 +1,5 @@
 """Check received log-likelihood ratios (LLRs), and lay them out by trellis stage."""
 
-from bisect import bisect_left, bisect_right
 from functools import lru_cache
 
 import numpy as np
@@ -8,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ccrc_lib.decoding.mistakes import filled_gaps
 from ccrc_lib.model.code import ConvCode
-from ccrc_lib.notation.bits import as_array, as_rows
+from ccrc_lib.notation.bits import as_array, as_rows, like_frames
 from ccrc_lib.notation.text import warn
 from ccrc_lib.runtime.arrays import Array, Floats
 from ccrc_lib.runtime.errors import InputError, quoted, whole_number
@@ -87,22 +86,21 @@ def _checked_length(code: ConvCode, sent: int, length: int | None) -> int:
 
 
 def _only_length(code: ConvCode, sent: int) -> int:
-    step = code.inputs
-    lengths = range(step, (sent + 3) * code.serial.period * step, step)
-    first = bisect_left(lengths, sent, key=code.sent_bits)
-    fits = lengths[first : bisect_right(lengths, sent, key=code.sent_bits)]
-    if not fits:
-        near = (f"{code.sent_bits(n)} (a message of {n})" for n in lengths[: first + 1][-2:])
+    """A frame ends after the step that sends its last bit, and before the one that sends more."""
+    shortest = max(1, code.step_of(sent - 1) + 1 - code.tail) * code.inputs
+    longest = (code.step_of(sent) - code.tail) * code.inputs
+    if longest < shortest:
+        near = (f"{code.sent_bits(n)} (a message of {n})" for n in (longest, shortest) if n > 0)
         raise InputError(
             f"{sent} LLRs fit no frame of {code}. The nearest valid lengths: {' and '.join(near)}. "
             "Pass only the sent bits, tail included, along the last axis"
         )
-    if len(fits) > 1:
+    if longest > shortest:
         raise InputError(
-            f"{sent} LLRs fit messages of {fits[0]} to {fits[-1]} bits, since some stages send "
+            f"{sent} LLRs fit messages of {shortest} to {longest} bits, since some stages send "
             "nothing: say which with `length=...`"
         )
-    return fits[0]
+    return shortest
 
 
 def stage_llrs(code: ConvCode, llr: ArrayLike, length: int | None = None) -> Floats:
@@ -117,8 +115,7 @@ def stage_llrs(code: ConvCode, llr: ArrayLike, length: int | None = None) -> Flo
     """
     array = as_llr(llr)
     length = message_length(code, array.shape[-1], length)
-    stages = stage_rows(code.serial, as_rows(array), length)
-    return stages.reshape(*array.shape[:-1], *stages.shape[1:])
+    return like_frames(stage_rows(code.serial, as_rows(array), length), array)
 
 
 def stage_rows(code: ConvCode, llr: Array, length: int) -> Floats:
@@ -139,8 +136,7 @@ def rescale_extremes(llr: Array) -> Floats:
 def by_stage(code: ConvCode, rows: Array, stages: int, first: int = 0) -> Array:
     """Rows of the values sent in `stages` stages from `first` on, as (rows, stages, outputs)."""
     if code.puncture or any(code.invert):
-        sent = code.trellis.sent[np.arange(first, first + code.period) % code.period]
-        signs = (sent[:, None] >> np.arange(code.outputs) & 1) * (1 - 2 * np.array(code.invert))
+        signs = code.sent_at(first, code.period) * np.where(code.invert, -1, 1)
         rows = _spread(rows, signs.astype(rows.dtype).ravel(), stages * code.outputs)
     return rows.reshape(len(rows), stages, code.outputs)
 
@@ -150,14 +146,13 @@ def _close_gaps(sizes: Floats, counts: Array) -> Floats:
     """Ascending `sizes` in their old ratios, except where one dwarfs the sum of those before."""
     closed = np.zeros(len(sizes))
     total = 0.0
-    gaps = 0
-    for i in range(1, len(sizes)):
-        gaps += 0 < sizes[i - 1] < sizes[i] / _CERTAIN
+    known = sizes[sizes > 0]
+    gaps = (known[:-1] < known[1:] / _CERTAIN).sum()
     certain = _CERTAIN ** (1 / max(gaps, 1))  # Several gaps must share the digits of a float.
-    for i in range(len(sizes)):
+    for i, size in enumerate(sizes):
         if total:
-            closed[i] = min(sizes[i] / sizes[i - 1] * closed[i - 1], certain * total, 1e280)
-        elif sizes[i]:
+            closed[i] = min(size / sizes[i - 1] * closed[i - 1], certain * total, 1e280)
+        elif size:
             closed[i] = 1e-100
         total += closed[i] * counts[i]
     return closed
@@ -165,7 +160,11 @@ def _close_gaps(sizes: Floats, counts: Array) -> Floats:
 
 @kernel
 def extreme_rows(floats: Floats) -> Array:
-    """The rows that hold NaN, or sizes that are huge or 2^40 apart."""
+    """The rows that hold NaN, or sizes that are huge or 2^40 apart.
+
+    It compares the exponents of the floats: 11 bits above the 52 of the mantissa, all ones in an
+    infinity or a NaN. Zeros do not count.
+    """
     rows = floats.view(np.int64)
     extreme = np.empty(len(floats), np.bool_)
     for row in range(len(rows)):

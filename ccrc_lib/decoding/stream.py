@@ -1,7 +1,5 @@
 """Decode an endless stream with a fixed delay."""
 
-from bisect import bisect_right
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -77,7 +75,6 @@ class StreamDecoder:
         self.depth = whole_number(usual if depth is None else depth, "depth", 0, deepest)
         self._delay = self.depth * inputs
         self._tables = tables_of(self._serial.trellis)
-        self._totals = [0, *np.bitwise_count(self._serial.trellis.sent).cumsum().tolist()]
         self._is_wary = True
         self._kept = _MERGE_DEPTHS_KEPT * merge_depth(self._serial)
         self._restart()
@@ -141,7 +138,7 @@ class StreamDecoder:
         self._held = np.empty(0, np.uint8)
         self._opening = np.empty(0)
         self._recent = np.empty((1, 0, self.code.outputs))
-        self._waiting = np.zeros(self._sent_before(self._lead))
+        self._waiting = np.zeros(self._serial.sent_before(self._lead))
         self._unwanted = self._lead
         self._readback = StreamEncoder(self.code.readback) if self.code.readback else None
         self._stages = self._received = 0
@@ -177,25 +174,16 @@ class StreamDecoder:
         elif warn_if_unsigned(rows) or (is_last and warn_if_muted(rows)):
             self._is_wary = False
 
-    def _sent_before(self, stage: int) -> int:
-        """How many values are sent before `stage`."""
-        periods, phase = divmod(stage, self._serial.period)
-        return periods * self._totals[-1] + self._totals[phase]
-
-    def _stage_of(self, value: int) -> int:
-        """The stage that sends value number `value`."""
-        periods, rest = divmod(value, self._totals[-1])
-        return periods * self._serial.period + bisect_right(self._totals, rest) - 1
-
     def _complete_stages(self) -> int:
         """The stages up to the last one that sends something and has wholly arrived."""
-        unfinished = self._stage_of(self._sent_before(self._lead) + self._received)
-        return max(self._stages, self._stage_of(self._sent_before(unfinished) - 1) + 1)
+        code = self._serial
+        unfinished = code.step_of(code.sent_before(self._lead) + self._received)
+        return max(self._stages, code.step_of(code.sent_before(unfinished) - 1) + 1)
 
     def _advance(self, end: int) -> Bits:
         """Go on to stage `end`, and return the inputs that this settles."""
         first = self._stages
-        used = self._sent_before(end) - self._sent_before(first)
+        used = self._serial.sent_before(end) - self._serial.sent_before(first)
         llr = self._in_range(by_stage(self._serial, self._waiting[None, :used], end - first, first))
         bits = follow(*self._tables[:3], llr, first, self._metrics, self._decisions, self._path)
         self._waiting = self._waiting[used:].copy()

@@ -9,7 +9,7 @@ from ccrc_lib.decoding.fast import decode_fast, fast_batch, is_worth_rounding
 from ccrc_lib.decoding.mistakes import warn_if_muted, warn_if_unsigned
 from ccrc_lib.decoding.received import as_llr, at_phase, frame_length
 from ccrc_lib.model.code import ConvCode, as_code
-from ccrc_lib.notation.bits import as_rows
+from ccrc_lib.notation.bits import as_rows, like_frames
 from ccrc_lib.runtime.arrays import Array, Bits
 from ccrc_lib.runtime.errors import InputError, one_of
 from ccrc_lib.runtime.workers import worker_count
@@ -84,7 +84,7 @@ def decode_unchecked(
     code = code.serial
     rows = as_rows(llr)
     if lead:
-        rows = np.pad(rows, [(0, 0), (int(lead / code.rate), 0)])
+        rows = np.pad(rows, [(0, 0), (code.sent_before(lead), 0)])
     n = lead + length
     step = fast_batch(code, n) if precision == "fast" else 0
     decoder, step = (decode_fast, step) if step else (decode_exact, exact_batch(code, n))
@@ -94,4 +94,4 @@ def decode_unchecked(
         messages[first : first + step] = decoder(code, rows[first : first + step], n)
 
     share_out(fill, range(0, len(rows), step), worker_count(workers))
-    return messages.reshape(*llr.shape[:-1], n)
+    return like_frames(messages, llr)

@@ -76,6 +76,7 @@ class DeployedSystem(Displayed):
         return link
 
     def summary(self) -> dict[str, str]:
+        """The name, the link's own summary, and every note that is not empty."""
         notes = {
             "frame length": "varies; this one is our choice" if self.variable else "",
             "octets": self.packing and f"enter the encoder {FIRST_END[self.bitorder]} bit first",

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from inspect import signature
 from typing import Any
 
+from ccrc_lib import gf2
 from ccrc_lib.links.shared_block import SharedBlock
 from ccrc_lib.model.code import ConvCode
 from ccrc_lib.model.crc import CRC, FIRST_END, own_order
@@ -229,6 +230,6 @@ def _sent(facts: Facts, link: Link) -> list[int] | None:
 def _rate_matched(n: int, sent_bits: int) -> list[int]:
     """LTE's circular buffer: three streams of n bits, each read by columns from rows of 32."""
     padding = -n % 32
-    columns = [int(f"{column:05b}"[::-1], 2) ^ 1 for column in range(32)]
+    columns = [gf2.reverse(column, 5) ^ 1 for column in range(32)]
     stages = [t for column in columns for t in range(column - padding, n, 32) if t >= 0]
     return [3 * stages[j % n] + j // n % 3 for j in range(sent_bits)]

@@ -1,5 +1,6 @@
 """Convolutional codes of rate k/n, punctured or not."""
 
+from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -10,12 +11,12 @@ from typing import Any, TypeGuard
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ccrc_lib.model.encoder import branch_paths, circulation_states, sent_outputs
+from ccrc_lib.model.encoder import branch_paths, circulation_states
 from ccrc_lib.model.parity_checks import minimal_registers
 from ccrc_lib.model.serial import merged
 from ccrc_lib.model.trellis import Trellis, build_trellis
 from ccrc_lib.notation import code_text
-from ccrc_lib.notation.bits import as_bits, as_rows, warn_if_column
+from ccrc_lib.notation.bits import as_bits, as_rows, like_frames, warn_if_column
 from ccrc_lib.notation.code_text import MAX_MEMORY, octal_text
 from ccrc_lib.notation.named_codes import named_code
 from ccrc_lib.notation.puncture_text import Pattern, parse_invert, parse_puncture
@@ -26,6 +27,8 @@ from ccrc_lib.runtime.display import Displayed
 from ccrc_lib.runtime.errors import InputError, one_of, quoted, whole_number
 
 TERMINATIONS = ("zero", "tail-biting", "truncated")
+
+_BITS_AT_ONCE = 1 << 18  # Of a batch that is being encoded: their branches stay in the cache.
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -98,7 +101,7 @@ class ConvCode(Displayed):
             vars(self.from_registers(registers, puncture, invert, termination, checks))
         )
         if named and is_blank(invert):
-            plain = named.plain_if_punctured and not np.all(self._pattern)
+            plain = named.plain_if_punctured and not self._pattern.all()
             vars(self).update(
                 invert=parse_invert(None if plain else named.invert, self.outputs),
                 is_named_ccsds=named.plain_if_punctured,
@@ -115,7 +118,7 @@ class ConvCode(Displayed):
         `generators` shows an encoder with that tail.
 
         Args:
-            checks: h(n-1) ... h1, h0 in octal, with D^0 as the *lowest* bit, or polynomials in D.
+            checks: h(n-1) ... h1, h0 in octal, with D^0 as the *lowest* bit.
             options: `puncture`, `invert` and `termination`.
 
         >>> code = ConvCode.from_parity_checks("107,135,133,141")
@@ -199,20 +202,25 @@ class ConvCode(Displayed):
         """The bits that a step makes, before puncturing."""
         return len(self.invert)
 
-    @property
-    def _pattern(self) -> Pattern:
-        """`puncture`, or a column of ones if there is none."""
-        return self.puncture or ((1,),) * self.outputs
+    @cached_property
+    def _pattern(self) -> Array:
+        """bool (period, outputs): which outputs each step sends."""
+        return np.array(self.puncture or [[1]] * self.outputs, bool).T.copy()
+
+    @cached_property
+    def _totals(self) -> list[int]:
+        """The bits sent before each step of a period, and lastly in the whole of it."""
+        return [0, *self._pattern.sum(axis=1).cumsum().tolist()]
 
     @property
     def period(self) -> int:
         """The steps after which the puncturing repeats."""
-        return len(self._pattern[0])
+        return len(self._pattern)
 
     @property
     def rate(self) -> Fraction:
         """Message bits per sent bit, without the tail."""
-        return Fraction(self.inputs * self.period, sum(map(sum, self._pattern)))
+        return Fraction(self.inputs * self.period, self._totals[-1])
 
     @cached_property
     def tail(self) -> int:
@@ -261,30 +269,54 @@ class ConvCode(Displayed):
         termination = "truncated" if self.termination == "zero" else self.termination
         return self.from_registers(rows, termination=termination)
 
+    def sent_at(self, first: int, steps: int) -> NDArray[np.bool_]:
+        """(steps, outputs): which outputs are sent in so many steps from number `first` on."""
+        return self._pattern.take(np.arange(first, first + steps) % self.period, axis=0)
+
+    def sent_before(self, step: int) -> int:
+        """How many bits are sent before step number `step`."""
+        periods, rest = divmod(step, self.period)
+        return periods * self._totals[-1] + self._totals[rest]
+
+    def step_of(self, bit: int) -> int:
+        """The step that sends bit number `bit`."""
+        periods, rest = divmod(bit, self._totals[-1])
+        return periods * self.period + bisect_right(self._totals, rest) - 1
+
     def sent_mask(self, length: int) -> NDArray[np.bool_]:
         """(steps, outputs): which outputs are sent for a message of `length` bits."""
-        return np.array(self._pattern, bool).T.take(np.arange(self.steps(length)) % self.period, 0)
+        return self.sent_at(0, self.steps(length))
 
     def sent_bits(self, length: int) -> int:
         """The length of the codeword for a message of `length` bits."""
-        periods, rest = divmod(self.steps(length), self.period)
-        return sum(periods * sum(row) + sum(row[:rest]) for row in self._pattern)
+        return self.sent_before(self.steps(length))
 
     def path(self, bits: ArrayLike) -> Array:
         """Messages (..., n) as the branches (..., stages) that they take: see `Trellis`."""
         messages = self._messages(bits)
         warn_if_column(messages, "bits")
         branches = branch_paths(self.trellis, as_rows(self.serial_inputs(messages)))
-        return branches.reshape(*messages.shape[:-1], branches.shape[-1])
+        return like_frames(branches, messages)
 
     def encode(self, bits: ArrayLike) -> Bits:
         """Messages (..., n) as codewords (..., sent bits), outputs in generator order."""
         messages = self._messages(bits)
         warn_if_column(messages, "bits")
-        branches = branch_paths(self.machine, as_rows(messages))
-        mask = self.sent_mask(messages.shape[-1])
-        codewords = sent_outputs(self.machine.labels, branches, mask, np.array(self.invert))
-        return codewords.reshape(*messages.shape[:-1], codewords.shape[-1])
+        rows = as_rows(messages)
+        length = rows.shape[1]
+        codewords = np.empty((len(rows), self.sent_bits(length)), np.uint8)
+        step = max(1, _BITS_AT_ONCE // length)
+        for first in range(0, len(rows), step):
+            some = slice(first, first + step)
+            codewords[some] = self.sent_outputs(branch_paths(self.machine, rows[some]))
+        return like_frames(codewords, messages)
+
+    def sent_outputs(self, branches: Array, first: int = 0) -> Bits:
+        """The bits (frames, sent) of branches of `machine` (frames, steps) from step `first` on."""
+        frames, steps = branches.shape
+        bits: Bits = self.machine.bits.take(branches, axis=0).reshape(frames, -1)
+        bits ^= np.tile(np.array(self.invert, np.uint8), steps)
+        return bits.compress(self.sent_at(first, steps).ravel(), axis=1) if self.puncture else bits
 
     def _messages(self, bits: ArrayLike) -> Bits:
         messages = as_bits(bits)
@@ -319,7 +351,7 @@ class ConvCode(Displayed):
             return ConvCode(**(self.arguments() | arguments))
         code = self.from_registers(self.registers, **(options | arguments), checks=self.checks)
         vars(code).update(is_named_ccsds=self.is_named_ccsds)
-        if "invert" in arguments or np.all(code._pattern):
+        if "invert" in arguments or code._pattern.all():
             return code
         if self != ConvCode("CCSDS", termination=self.termination):
             return code
@@ -402,10 +434,10 @@ def _question_unused_cells(registers: Sequence[Register]) -> None:
 @lru_cache(maxsize=32)
 def _serial(code: ConvCode) -> ConvCode:
     register, stages = merged(code.registers)
-    pattern = tuple(
-        tuple(sent * (stage == turn) for sent in row for stage in range(code.inputs))
-        for row, turn in zip(code._pattern, stages, strict=True)
-    )
+    pattern = [
+        np.kron(row, np.arange(code.inputs) == stage)
+        for row, stage in zip(code._pattern.T, stages, strict=True)
+    ]
     return ConvCode.from_registers([register], pattern, code.invert, code.termination)
 
 

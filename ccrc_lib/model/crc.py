@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ccrc_lib import gf2
 from ccrc_lib.notation import reveng
-from ccrc_lib.notation.bits import as_bits, as_rows, warn_if_column
+from ccrc_lib.notation.bits import as_bits, as_rows, like_frames, warn_if_column
 from ccrc_lib.notation.crc_catalogue import MAX_DEGREE, Definition
 from ccrc_lib.notation.crc_text import full_from_koopman, full_from_normal, parse_crc
 from ccrc_lib.notation.text import is_blank, warn
@@ -189,7 +189,7 @@ class CRC(Definition, Displayed):
         numbers = self.normal, self.init, self.parity_mask
         taps, init, mask = (np.uint64(number << 64 - self.degree) for number in numbers)
         registers = _shift_through(as_rows(messages), taps, init) ^ mask
-        octets = registers.astype(">u8").view(np.uint8).reshape(*messages.shape[:-1], 8)
+        octets = like_frames(registers, messages)[..., None].astype(">u8").view(np.uint8)
         return np.unpackbits(octets, axis=-1, count=self.degree)
 
     def notations(self) -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""Run messages through a trellis: `branch_paths` finds the branches, `sent_outputs` their bits."""
+"""Run messages through a trellis, to the branches that they take."""
 
 from functools import lru_cache
 
@@ -84,14 +84,3 @@ def _walk(
             state = following[np.uint32(branch)]
         states[frame] = state
     return branches
-
-
-@kernel
-def sent_outputs(labels: Array, branches: Array, mask: Array, invert: Array) -> Bits:
-    """The bits (frames, sent) of branches (frames, steps), where `mask` (steps, outputs) is set."""
-    steps, outputs = mask.nonzero()
-    bits = np.empty((len(branches), len(steps)), np.uint8)
-    for frame, path in enumerate(branches):
-        for i, output in enumerate(outputs):
-            bits[frame, i] = labels[path[steps[i]]] >> output & 1 ^ invert[output]
-    return bits

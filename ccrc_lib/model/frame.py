@@ -17,7 +17,7 @@ import numpy as np
 
 from ccrc_lib.model.code import ConvCode
 from ccrc_lib.model.elimination import solve
-from ccrc_lib.notation.bits import as_rows
+from ccrc_lib.notation.bits import as_rows, like_frames
 from ccrc_lib.notation.registers import Register
 from ccrc_lib.runtime.arrays import Array, Bits, read_only
 from ccrc_lib.runtime.errors import InputError, quoted, whole_number
@@ -106,8 +106,7 @@ class Frame:
         if self.is_plain:
             return trellis.weights
         repeats = np.bincount(self.places, minlength=self.stages * trellis.outputs)
-        outputs = trellis.labels >> np.arange(trellis.outputs)[:, None] & 1
-        weights = repeats.reshape(self.stages, -1) @ outputs
+        weights = repeats.reshape(self.stages, -1) @ trellis.bits.T
         weights[np.ix_(self.known_zeros, trellis.inputs == 1)] = FORBIDDEN
         return read_only(weights.astype(np.int32))
 
@@ -209,7 +208,7 @@ class Frame:
         if len(self.known_zeros):
             total = abs(rows).sum(axis=1, keepdims=True)
             folded[:, column[self.known_zeros, -1]] = np.where(total, 2 * total, 1)
-        return folded.reshape(*llr.shape[:-1], folded.shape[1])
+        return like_frames(folded, llr)
 
     @cached_property
     def reading(self) -> Reading:
@@ -312,7 +311,7 @@ def _pairs(sums: Iterable[Iterable[int]]) -> Array:
 
 def _sums(bits: Bits, pairs: Array, size: int) -> Bits:
     rows = as_rows(np.ascontiguousarray(bits))
-    return _xored(rows, pairs, size).reshape(*bits.shape[:-1], size)
+    return like_frames(_xored(rows, pairs, size), bits)
 
 
 @kernel

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ccrc_lib.model.code import ConvCode, as_code
-from ccrc_lib.model.encoder import sent_outputs, walk
+from ccrc_lib.model.encoder import walk
 from ccrc_lib.notation.bits import as_bits
 from ccrc_lib.runtime.arrays import Bits
 from ccrc_lib.runtime.errors import InputError, whole_number
@@ -60,9 +60,7 @@ class StreamEncoder:
         self._steps = 0
 
     def _send(self, bits: Bits, tail: int) -> Bits:
-        code = self.code
-        branches = walk(code.machine, bits[None], self._state, tail)
-        steps = self.phase + self._steps + np.arange(branches.size)
+        branches = walk(self.code.machine, bits[None], self._state, tail)
+        first = self.phase + self._steps
         self._steps += branches.size
-        mask = code.sent_mask(code.inputs * code.period)[steps % code.period]
-        return sent_outputs(code.machine.labels, branches, mask, np.array(code.invert)).ravel()
+        return self.code.sent_outputs(branches, first).ravel()

@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ccrc_lib.notation.puncture_text import Pattern
 from ccrc_lib.notation.registers import Register
 from ccrc_lib.runtime.arrays import Array, Bits, read_only
 
@@ -49,24 +48,30 @@ class Trellis:
         return len(self.sent)
 
     @cached_property
+    def bits(self) -> Bits:
+        """(branches, outputs): `labels`, a bit at a time."""
+        places = np.arange(self.outputs, dtype=np.uint8)
+        return read_only((self.labels[:, None] >> places & 1).astype(np.uint8))
+
+    @cached_property
     def weights(self) -> Array:
         """(period, branches): the Hamming weight that each branch sends."""
         return read_only(np.bitwise_count(self.sent[:, None] & self.labels).astype(np.int16))
 
 
 def build_trellis(
-    registers: Sequence[Register], puncture: Pattern, termination: str, tail: int, systematic: bool
+    registers: Sequence[Register], pattern: Array, termination: str, tail: int, systematic: bool
 ) -> Trellis:
     """The tables of these registers.
 
     Args:
-        puncture: A row for each output, with 1 for sent.
+        pattern: bool (period, outputs): which outputs each step sends.
         systematic: Whether the message is the outputs after the first, and not the inputs.
     """
     memory = sum(register.memory for register in registers)
     branches = np.arange(1 << len(registers) + memory, dtype=np.int32)
     following = np.zeros_like(branches)
-    outputs = np.zeros((len(puncture), len(branches)), np.uint8)
+    outputs = np.zeros((len(pattern.T), len(branches)), np.uint8)
     message = []
     # Where a branch holds a register's entering bit, and its last cell.
     entering = memory + len(registers)
@@ -83,7 +88,7 @@ def build_trellis(
     inputs = _numbers(
         outputs[1:] if systematic else message, np.uint8 if len(registers) <= 8 else np.uint16
     )
-    sent = _numbers(np.array(puncture[::-1], np.uint8), np.uint16)
+    sent = _numbers(pattern.T[::-1], np.uint16)
     return Trellis(
         memory, len(outputs), termination, labels, inputs, sent, read_only(following), tail
     )

@@ -66,3 +66,8 @@ def warn_if_column(array: Array, name: str) -> None:
 def as_rows(bits: Bits) -> Bits:
     """Shape (..., n) as (frames, n), also when n is 0."""
     return bits.reshape(math.prod(bits.shape[:-1]), bits.shape[-1])
+
+
+def like_frames(rows: Array, frames: Array) -> Array:
+    """Undo `as_rows`: a result for each row of `frames` (..., n), under the same leading axes."""
+    return rows.reshape(frames.shape[:-1] + rows.shape[1:])

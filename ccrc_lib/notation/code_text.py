@@ -111,11 +111,8 @@ def parse_checks(text: object) -> tuple[int, ...] | None:
     """h(n-1) ... h0 as polynomials in D, if this is text like "checks:107,135,133,141"."""
     if not (isinstance(text, str) and (tag := re.match(_CHECKS_TAG, text))):
         return None
-    tokens = list(chain(*_token_rows(text[tag.end() :], "checks")))
-    if any(map(_is_polynomial, tokens)):
-        checks = tuple(map(_delay_polynomial, tokens))
-    else:
-        checks = tuple(int(_binary_digits(token), 2) for token in tokens)
+    tokens = chain(*_token_rows(text[tag.end() :], "checks"))
+    checks = tuple(int(_binary_digits(token), 2) for token in tokens)
     if not (2 <= len(checks) <= MAX_OUTPUTS and 1 <= gf2.degree(max(checks)) <= MAX_MEMORY):
         raise InputError(
             f"a code has 2 to {MAX_OUTPUTS} parity checks, the longest of degree 1 to "

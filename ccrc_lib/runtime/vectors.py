@@ -53,6 +53,7 @@ class Memory:
         return self._builder.load(self._pointer(index, kind), align=1)
 
     def store(self, value: Value, *index: Value) -> None:
+        """Write a vector or a scalar from `index` on."""
         self._builder.store(value, self._pointer(index, value.type), align=1)
 
     def _pointer(self, index: tuple[Value, ...], kind: Value) -> Value:
@@ -85,6 +86,7 @@ def has_avx512() -> bool:
 
 
 def integer(value: int) -> Value:
+    """A constant of 64 bits."""
     return ir.IntType(64)(value)
 
 

@@ -145,12 +145,22 @@ def test_limits(precision, code, shape, snr_db):
     assert_equal(cc.decode(code, llr, precision), messages)
 
 
-@pytest.mark.parametrize(("termination", "length"), [("zero", 50_000), ("tail-biting", 100)])
-def test_one_slow_frame_can_be_cancelled(termination, length):
+@pytest.mark.parametrize(
+    ("generators", "termination", "length", "precision"),
+    [
+        ("46321,51271", "zero", 50_000, "exact"),
+        ("46321,51271", "tail-biting", 100, "exact"),
+        ("2335,3661", "zero", 1_500_000, "fast"),
+    ],
+)
+def test_one_slow_frame_can_be_cancelled(generators, termination, length, precision):
     def cancel(label, fraction):
-        if fraction:
+        if 0 < fraction < 1:
             raise KeyboardInterrupt
 
-    code = cc.ConvCode("46321,51271", termination=termination)
+    code = cc.ConvCode(generators, termination=termination)
+    llr = np.random.default_rng(3).normal(size=code.sent_bits(length))
+    if precision == "fast":
+        llr += 4  # Noise alone would be handed to the exact decoder.
     with watching(cancel), pytest.raises(KeyboardInterrupt):
-        cc.decode(code, np.random.default_rng(3).normal(size=code.sent_bits(length)))
+        cc.decode(code, llr, precision)

@@ -1,5 +1,6 @@
 import json
 import pickle
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -112,3 +113,16 @@ def test_a_negative_generator_is_inverted():
     for numbers in [79, 109], [79, -109], "79,109", "79,-109", "171,-133":
         with pytest.raises(cc.InputError, match='notation="reversed"'):
             cc.ConvCode(numbers)
+
+
+def test_a_large_batch_is_encoded_in_little_more_than_its_output():
+    code = cc.ConvCode("133,171", puncture="3/4")
+    messages = np.random.default_rng(0).integers(0, 2, (20_000, 1000), np.uint8)
+    last = code.encode(messages[-1])
+    tracemalloc.start()
+    try:
+        codewords = code.encode(messages)
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert peak < 1.5 * codewords.nbytes and np.array_equal(codewords[-1], last)

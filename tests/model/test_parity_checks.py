@@ -199,6 +199,7 @@ def test_a_length_that_cannot_bite_its_tail_is_refused():
 
 def test_checks_may_be_polynomials_or_a_list():
     code = cc.ConvCode("Checks: [5 7 13]")
-    assert code == cc.ConvCode.from_parity_checks("1+D^2, 1+D+D^2, 1+D+D^3")
+    with pytest.raises(cc.InputError, match="write octal text"):
+        cc.ConvCode.from_parity_checks("1+D^2, 1+D+D^2, 1+D+D^3")
     assert code == cc.ConvCode.from_parity_checks(["5", "7", "13"])
     assert code != cc.ConvCode.from_registers(code.registers)

@@ -23,9 +23,8 @@ from ccrc_lib.runtime.vectors import Memory, Value, aligned, copy_into, instruct
 
 WIDTH = 8
 _COSTS_AT_ONCE = 4 * WIDTH
-_STAGES_PER_SHIFT = (
-    16  # So often, a stream's metrics are brought back to zero to keep their digits.
-)
+# So often, a stream's metrics are brought back to zero to keep their digits.
+_STAGES_PER_SHIFT = 16
 _REGISTERS_HOLD_64 = vectors.has_avx512()
 
 

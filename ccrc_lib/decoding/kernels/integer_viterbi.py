@@ -193,17 +193,21 @@ def best_paths(
     width: int,
     sources: Array,
     top: np.unsignedinteger,
-) -> Bits:
-    """The bits that enter the register on the best path from state 0 to state 0, in each lane.
+    step: int,
+    packed: Bits,
+) -> Iterator[int]:
+    """Find the bits that enter the register on each lane's best path from state 0 to state 0.
+
+    It pauses between steps of `step` lanes, a multiple of 64, so that a long frame can be
+    interrupted. Separate calls would spend much of their time on fresh memory for the decisions.
 
     Args:
         levels: int8 (n,). A lane reads `width` of them from its entry of `starts` on.
         sources: (stages, outputs): twice the place of each output's level in its lane, counted
             from 1, plus 1 if it is inverted. Place 0 is an erasure.
         top: The largest metric. Its type is that of them all.
-
-    Returns:
-        Rows of `memory` + stages bytes, the start state first, each for 8 lanes: see `separated`.
+        packed: Takes rows of `memory` + stages bytes, the start state first, each for 8 lanes: see
+            `separated`.
     """
     members, cost_rows, is_common = butterflies
     stages, outputs = sources.shape
@@ -216,8 +220,9 @@ def best_paths(
     columns = aligned(LANES + size, np.int8)
     columns[:LANES] = 0
     entering = np.zeros(memory + stages + 6, np.uint64)
-    packed = np.empty((-(-len(starts) // LANES) * 8, memory + stages), np.uint8)
     for first in range(0, len(starts), LANES):
+        if first and first % step == 0:
+            yield first
         for lane, start in enumerate(starts[first : first + LANES]):
             vectors.copy_into(between[lane * width :], levels[start : start + width])
         _interleave(between, columns[LANES:])
@@ -237,7 +242,6 @@ def best_paths(
             plane = packed[first // 8 + byte]
             for i in range(len(plane)):
                 plane[i] = entering[i] >> np.uint64(8 * byte)
-    return packed
 
 
 @kernel

@@ -105,16 +105,15 @@ def search_lists(
                 work = 0
             cost, end, parent, stage, turn, top, bottom = heapq.heappop(heap)
             start = end if biting else 0
-            if holds[slots[start]] != start:
-                slots[start] = solved % slots_kept
+            slot = slots[start]
+            if holds[slot] != start:
+                slot = slots[start] = solved % slots_kept
                 solved += 1
-                holds[slots[start]] = start
+                holds[slot] = start
                 for state in range(width):
                     metrics[0, state] = 0.0 if free_start or state & states - 1 == start else np.inf
                 llr = llrs[frame : frame + 1]
-                advance(
-                    tables.wrong, tables.places, llr, 0, stages, metrics, margins[slots[start] :]
-                )
+                advance(tables.wrong, tables.places, llr, 0, stages, metrics, margins[slot:])
                 work += stages * states
             if parent == _UNSOLVED:
                 cost = metrics[0, end] + (0.0 if biting else cost)
@@ -132,7 +131,7 @@ def search_lists(
                 syndrome = paths[parent].syndrome ^ nodes[turn].syndrome
                 syndrome ^= syndromes[stage] * inputs[loser]
             rest, known = _visit(
-                problem, margins, numbers, nodes, known, slots[start], start, stage - 1, state
+                problem, margins, numbers, nodes, known, slot, start, stage - 1, state
             )
             path = paths[listed]
             listed += 1
