@@ -3,13 +3,12 @@
 import csv
 import io
 from argparse import Namespace
-from functools import partial
 from typing import Any
 
 from ccrc_lib.cli.cluster import executor_of
 from ccrc_lib.cli.options import refuse, requests_of
 from ccrc_lib.cli.output import Printer
-from ccrc_lib.reports.comparison import compare, search
+from ccrc_lib.reports.comparison import compare
 from ccrc_lib.reports.parameters import read_value
 from ccrc_lib.reports.records import design_record
 from ccrc_lib.reports.report import Report
@@ -39,7 +38,7 @@ def design(options: Namespace) -> None:
         for degree, requests in questions.items():
             if options.checkpoint is not None:
                 more["checkpoint"] = options.checkpoint + (f".{degree}" if is_several else "")
-            for comparison in compare(requests, partial(search, **more)):
+            for comparison in compare(requests, **more):
                 reports[degree] = report = Report(comparison, options.line)
                 printer.verdict(report.verdict)
             printer.blocks(*report.body())

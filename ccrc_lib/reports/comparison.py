@@ -105,12 +105,14 @@ def shortest_for(
 
 def compare(
     requests: Sequence[Request],
-    search: Callable[[Sequence[Request]], Design | Family | ShortestCRC] = search,
+    search: Callable[..., Design | Family | ShortestCRC] = search,
+    **more: Any,
 ) -> Iterator[Comparison]:
     """Yield the comparison each time that more of it is known. The last is complete.
 
     A given CRC is assessed before any search. After an interrupt, the last one that was yielded
-    holds the leader so far, if there is one.
+    holds the leader so far, if there is one. `more` are keywords of each `search`. The one that
+    keeps the rival's Hamming distance D has a `checkpoint` of its own, which ends in .hammingD.
 
     Raises:
         InputError: If the search is refused.
@@ -124,7 +126,7 @@ def compare(
         rival = assess([request.rival for request in requests], requests)
         yield Comparison(requests, rival)
     try:
-        found = search(requests)
+        found = search(requests, **more)
     except SearchInterrupted as interrupt:
         leader = interrupt.leader
         rival = rival or Side(rival_links(leader.crc.degree))
@@ -137,8 +139,10 @@ def compare(
     yield known
     if known.loses_distance:
         floored = [each.changed(min_hamming_distance=rival.least_hamming) for each in requests]
+        if "checkpoint" in more:
+            more["checkpoint"] += f".hamming{rival.least_hamming}"
         try:
-            found = search(floored)
+            found = search(floored, **more)
         except InputError as error:
             cause = error.text.partition(". ")[0]  # Its advice is for a floor that a user has set.
             yield replace(known, remark=f"No CRC was found that keeps that distance: {cause}.")

@@ -32,8 +32,6 @@ _A_CODE = "133,171"
 _POWER_OF_TEN = re.compile(r"^10\^\{?(-?\d+)\}?$")
 _RANGE = re.compile(r"(-?\d+) ?(?:\.\.\.?|to|-|–) ?(-?\d+)")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:[, ]\d{3})+")
-# A semicolon that no closing bracket of either kind encloses. Whole pairs after it are passed over.
-_PARTING = re.compile(r";(?!(?:[^][]|\[[^][]*])*])(?!(?:[^()]|\([^()]*\))*\))")
 _LONGEST_RANGE = 10_000  # A longer one is a slip, and might not fit in memory.
 _LARGEST_INTEGER = 2**63  # So that it converts to a float.
 
@@ -173,7 +171,13 @@ def _text_items(name: str, text: str) -> list[str]:
         except (ValueError, SyntaxError, TypeError):
             raise InputError(f"`{name}` starts as a list, but {quoted(text)} is not one") from None
         return [listed] if isinstance(listed, str) else list(listed)
-    items = [item.strip() for item in _PARTING.split(text) if item.strip()]
+    parts: list[str] = []
+    for part in text.split(";"):
+        if parts and sum(map(parts[-1].count, "([{")) > sum(map(parts[-1].count, ")]}")):
+            parts[-1] += f";{part}"
+        else:
+            parts.append(part)
+    items = [part.strip() for part in parts if part.strip()]
     if name.endswith("codes") and len(items) > 1 and _is_one_code(text):
         raise InputError(
             f"{name} = {quoted(text)} could be one code or {len(items)}. Put one code in square "

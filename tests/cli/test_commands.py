@@ -83,6 +83,15 @@ def test_several_degrees_go_to_a_csv_that_workers_and_checkpoints_do_not_change(
     assert text == (tmp_path / "b.csv").read_text()
 
 
+def test_the_search_that_keeps_the_distance_has_a_checkpoint_of_its_own(ccrc, tmp_path):
+    line = "design --code 15,17 -k 100 --crc CRC-8/AUTOSAR --snr-db 6 --json"
+    expected = ccrc(line)
+    assert expected["best_keeping_distance"]["hamming_distance"] == 4
+    for _ in ("fresh", "resumed"):
+        assert ccrc(f"{line} --checkpoint ck") | {"command": expected["command"]} == expected
+    assert sorted(path.name for path in tmp_path.glob("ck*")) == ["ck", "ck.hamming4"]
+
+
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
