@@ -9,14 +9,12 @@ import sys
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cache
 from importlib import import_module
 
 from ccrc_lib.cli.arguments import parser
 from ccrc_lib.cli.streams import finish_streams, prepare_streams
 from ccrc_lib.runtime.errors import InputError, InputWarning, worded
-
-# A command's module loads only when it runs, which keeps `ccrc --help` quick.
-_MODULES = {"reproduce": "notebooks", "init": "notebooks"}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -25,25 +23,21 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else argv
     options = parser().parse_args(words)
     options.line = shlex.join(["ccrc", *words])
-    module = _MODULES.get(options.command, options.command)
-    told = set()
+    print_once = cache(_print_error)
 
     def tell(kind: str, message: object) -> None:
-        text = str(message)
         # A notebook's message names its own parameters.
-        if isinstance(message, InputError | InputWarning) and module != "notebooks":
+        if isinstance(message, InputError | InputWarning) and options.command != "reproduce":
             from ccrc_lib.reports.request import as_option
 
-            text = worded(message.text, as_option)
-        if text not in told:
-            told.add(text)
-            with suppress(OSError):
-                print(f"ccrc: {kind}: {text}", file=sys.stderr)
+            message = worded(message.text, as_option)
+        print_once(f"ccrc: {kind}: {message}")
 
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: tell("warning", message)
-            getattr(import_module(f"ccrc_lib.cli.{module}"), options.command)(options)
+            # A command's module loads only when it runs, which keeps `ccrc --help` quick.
+            getattr(import_module(f"ccrc_lib.cli.{options.command}"), options.command)(options)
         sys.stdout.flush()
     except InputError as error:
         tell("error", error)
@@ -63,3 +57,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     finally:
         finish_streams()
     return 0
+
+
+def _print_error(line: str) -> None:
+    with suppress(OSError):
+        print(line, file=sys.stderr)

@@ -1,10 +1,59 @@
-"""The commands' options. Values stay text here: the library's parsers read them."""
+"""The commands' options. Values stay text here: the library's parsers read them.
+
+Each table has an option as --help prints it, and then its help.
+"""
 
 from argparse import SUPPRESS, ArgumentParser
-from collections.abc import Callable
 from typing import Any
 
 from ccrc_lib import __version__
+
+_POINT = {
+    "--frame-error-rate RATE": "of the decoder before the check, as 1e-2",
+    "--snr-db DB": "Es/N0 of a symbol",
+    "--ebn0-db DB": "Eb/N0",
+}
+_AT_THE_POINT = {
+    "--modulation MODULATION": "qpsk (default) or bpsk",
+    "--list-size SIZE": SUPPRESS,  # Taken only to say where a list's size can be tried.
+    "--decisions DECISIONS": "soft (default) or hard",
+    "--fading FADING": "none (default) or rayleigh",
+    "--frames-per-second N": "also give the time between undetected errors",
+    "--worst-case": "also estimate the greatest rate at any SNR",
+}
+_GOAL = {
+    "--degree DEGREE": "check bits: 16, or several as 8,12,16 or 17-24 (default: the system's)",
+    "--target RATE": "find the shortest CRC under this rate",
+}
+_SEARCH = {
+    "--kind KIND": "rank by product (default; Viterbi decoder), union (list) or spectrum",
+    "--min-hamming-distance D": "search only CRCs that keep this distance",
+    "--candidates N_OR_CRCS ...": (
+        "search a sample of this size, or rank these CRCs, in place of all polynomials"
+    ),
+    "--seed SEED": "of samples and measurements; the same seed repeats a result",
+}
+_DESIGN = {
+    "--max-degree M": "with --target: the longest CRC to try (default 20)",
+    "--crc CRC ...": "the rival (default: the system's, or a standard one)",
+}
+_DESIGN_SEARCH = _SEARCH | {
+    "--runners-up N": "how many to list (default 5)",
+    "--csv FILE": "write the winners here, one row a degree",
+    "--checkpoint FILE": "save progress here, and resume from it",
+    "--scheduler ADDRESS": "search on this Dask scheduler's workers",
+}
+_AUDIT = {
+    "--crc CRC ...": "CRC-8/SMBUS, x^8+x^2+x+1, koopman:0x83, a RevEng line, ...",
+    "--method METHOD": "auto, exclusion, construction or listing",
+    "--measure FRAMES": "also measure the counted errors with so many frames",
+    "--no-search": "do not compare with the best CRC of its degree",
+} | _SEARCH
+_EFFORT = {
+    "--workers N": "threads (default: one a core); never changes a result",
+    "--budget-seconds S": "refuse work estimated above this, on one core",
+    "--budget-megabytes MB": "refuse work estimated above this, a worker",
+}
 
 
 def parser() -> ArgumentParser:
@@ -32,16 +81,12 @@ def parser() -> ArgumentParser:
 
 
 def _design(command: ArgumentParser) -> None:
-    _link(command, "+", "; several make a family")
+    _link(command, "...", "; several make a family")
     _operating_point(command, "rank by a bound here; without one, by the paper's rule")
     group = command.add_argument_group("the design")
-    goal = group.add_mutually_exclusive_group().add_argument
-    add = group.add_argument
-    goal("--degree", help="check bits: 16, or several as 8,12,16 or 17-24 (default: the system's)")
-    goal("--target", metavar="RATE", help="find the shortest CRC under this rate")
-    add("--max-degree", metavar="M", help="with --target: the longest CRC to try (default 20)")
-    add("--crc", nargs="+", help="the rival (default: the system's, or a standard one)")
-    add(
+    _add(group.add_mutually_exclusive_group(), _GOAL)
+    _add(group, _DESIGN)
+    group.add_argument(
         "--member",
         nargs="+",
         action="append",
@@ -50,23 +95,14 @@ def _design(command: ArgumentParser) -> None:
         help="one link of a family that shares a CRC, by how it differs, as k=256 puncture=3/4 "
         "snr-db=6; repeat it for each",
     )
-    _search(add)
-    add("--runners-up", metavar="N", help="how many to list (default 5)")
-    add("--csv", metavar="FILE", help="write the winners here, one row a degree")
-    add("--checkpoint", metavar="FILE", help="save progress here, and resume from it")
-    add("--scheduler", metavar="ADDRESS", help="search on this Dask scheduler's workers")
+    _add(group, _DESIGN_SEARCH)
     _effort(command)
 
 
 def _audit(command: ArgumentParser) -> None:
     _link(command)
     _operating_point(command, "estimate and bound the undetected error rate here")
-    add = command.add_argument_group("the audit").add_argument
-    add("--crc", nargs="+", help="CRC-8/SMBUS, x^8+x^2+x+1, koopman:0x83, a RevEng line, ...")
-    add("--method", default="auto", help="auto, exclusion, construction or listing")
-    add("--measure", metavar="FRAMES", help="also measure the counted errors with so many frames")
-    add("--no-search", action="store_true", help="do not compare with the best CRC of its degree")
-    _search(add)
+    _add(command.add_argument_group("the audit"), _AUDIT)
     _effort(command)
 
 
@@ -87,58 +123,49 @@ def _reproduce(command: ArgumentParser) -> None:
     add("--list", action="store_true", help="print the notebooks' names and run nothing")
 
 
-def _link(command: ArgumentParser, sizes: Any = None, family: str = "") -> None:
-    """`sizes` is the `nargs` of a frame's sizes, and `family` ends their help."""
-    add = command.add_argument_group(
-        "the link", "give --code and -k, --system or --link"
-    ).add_argument
-    add("--code", nargs="+", help="octal generators, as 133,171, a matrix, or a name, as LTE")
-    add("-k", nargs=sizes, help=f"information bits in a frame, without the CRC{family}")
-    add("--puncture", metavar="PATTERN", help="rows as 110,101, a serial mask, or a rate as 3/4")
-    add("--feedback", metavar="OCTAL", help="the feedback polynomial of a recursive code")
-    add("--invert", metavar="DIGITS", help="one digit a generator, 1 = inverted")
-    add("--termination", help="zero (default), tail-biting or truncated")
-    add("--notation", help="of the generators: matlab (default), reversed or left-justified")
-    add("--parity", help="the order of the check bits: plain, or reversed as in UMTS")
-    add("--bitorder", help="of each byte as sent: big or little (default: the CRC's own)")
-    add("--byteorder", help="of the checksum as sent: big or little (default: the CRC's own)")
-    add("--link", metavar="FILE", help="a link file, as ccrc systems NAME prints one")
-    add("--system", nargs="+", metavar="NAME", help="a deployed link with its CRC, as LTE PDCCH")
-    add("--sent-bits", nargs=sizes, metavar="E", help=f"of a system, after rate matching{family}")
-    add("--mask", help="added to a system's parity, as the RNTI 0x1234")
+def _link(command: ArgumentParser, several: str = "", family: str = "") -> None:
+    """`several` is "..." if a frame may have several sizes, and `family` ends their help."""
+    options = {
+        "--code CODE ...": "octal generators, as 133,171, a matrix, or a name, as LTE",
+        f"-k K {several}": f"information bits in a frame, without the CRC{family}",
+        "--puncture PATTERN": "rows as 110,101, a serial mask, or a rate as 3/4",
+        "--feedback OCTAL": "the feedback polynomial of a recursive code",
+        "--invert DIGITS": "one digit a generator, 1 = inverted",
+        "--termination TERMINATION": "zero (default), tail-biting or truncated",
+        "--notation NOTATION": "of the generators: matlab (default), reversed or left-justified",
+        "--parity PARITY": "the order of the check bits: plain, or reversed as in UMTS",
+        "--bitorder BITORDER": "of each byte as sent: big or little (default: the CRC's own)",
+        "--byteorder BYTEORDER": "of the checksum as sent: big or little (default: the CRC's own)",
+        "--link FILE": "a link file, as ccrc systems NAME prints one",
+        "--system NAME ...": "a deployed link with its CRC, as LTE PDCCH",
+        f"--sent-bits E {several}": f"of a system, after rate matching{family}",
+        "--mask MASK": "added to a system's parity, as the RNTI 0x1234",
+    }
+    _add(command.add_argument_group("the link", "give --code and -k, --system or --link"), options)
 
 
 def _operating_point(command: ArgumentParser, purpose: str) -> None:
     group = command.add_argument_group("the operating point", purpose)
-    point = group.add_mutually_exclusive_group().add_argument
-    add = group.add_argument
-    point("--frame-error-rate", metavar="RATE", help="of the decoder before the check, as 1e-2")
-    point("--snr-db", metavar="DB", help="Es/N0 of a symbol")
-    point("--ebn0-db", metavar="DB", help="Eb/N0")
-    add("--modulation", help="qpsk (default) or bpsk")
-    add("--list-size", help=SUPPRESS)  # Taken only to say where a list's size can be tried.
-    add("--decisions", help="soft (default) or hard")
-    add("--fading", help="none (default) or rayleigh")
-    add("--frames-per-second", metavar="N", help="also give the time between undetected errors")
-    add("--worst-case", action="store_true", help="also estimate the greatest rate at any SNR")
-
-
-def _search(add: Callable[..., object]) -> None:
-    add("--kind", help="rank by product (default; Viterbi decoder), union (list) or spectrum")
-    add("--min-hamming-distance", metavar="D", help="search only CRCs that keep this distance")
-    add(
-        "--candidates",
-        nargs="+",
-        metavar="N_OR_CRCS",
-        help="search a sample of this size, or rank these CRCs, in place of all polynomials",
-    )
-    add("--seed", help="of samples and measurements; the same seed repeats a result")
+    _add(group.add_mutually_exclusive_group(), _POINT)
+    _add(group, _AT_THE_POINT)
 
 
 def _effort(command: ArgumentParser) -> None:
     command.add_argument("--json", action="store_true", help="print one JSON value and no text")
-    add = command.add_argument_group("effort").add_argument
-    add("--max-distance", "--depth", metavar="D", help="count codewords up to this distance")
-    add("--workers", metavar="N", help="threads (default: one a core); never changes a result")
-    add("--budget-seconds", metavar="S", help="refuse work estimated above this, on one core")
-    add("--budget-megabytes", metavar="MB", help="refuse work estimated above this, a worker")
+    group = command.add_argument_group("effort")
+    group.add_argument(
+        "--max-distance", "--depth", metavar="D", help="count codewords up to this distance"
+    )
+    _add(group, _EFFORT)
+
+
+def _add(group: Any, options: dict[str, str]) -> None:
+    """Add switches, options of one value, and those of several words."""
+    for usage, meaning in options.items():
+        match usage.split():
+            case [flag]:
+                group.add_argument(flag, action="store_true", help=meaning)
+            case [flag, value]:
+                group.add_argument(flag, metavar=value, help=meaning)
+            case [flag, value, "..."]:
+                group.add_argument(flag, metavar=value, nargs="+", help=meaning)

@@ -63,33 +63,29 @@ class Comparison:
 
 
 def search(requests: Sequence[Request], **more: Any) -> Design | Family | ShortestCRC:
-    """The search that the requests describe. `more` are keywords that no field holds."""
+    """The search that the requests describe. `more` are keywords that no field holds.
+
+    Raises:
+        InputError: If it is over the budget, or no CRC is shown to meet the `target`.
+    """
     request = requests[0]
     keywords = request.searching | numbers(request.fields, "max_distance", "runners_up") | more
     if len(requests) > 1:
         links, snrs = read_family([each.fields for each in requests], request.degree)
-        shared = {name: value for name, value in keywords.items() if name not in request.point}
-        return design_family(links, request.degree, snr_db=snrs, **shared)
-    if target := numbers(request.fields, "target"):
-        return shortest_for(request, target["target"], **more)
+        keywords |= dict.fromkeys(request.point) | {"snr_db": snrs}
+        return design_family(links, request.degree, **keywords)
+    if "target" in request.fields:
+        return _shortest(request, more)
     return design_crc(request.frame, **keywords)
 
 
-def shortest_for(
-    request: Request, target: float, max_degree: int | None = None, **more: Any
-) -> ShortestCRC:
-    """The shortest CRC for the request's frame whose bound is within `target`.
-
-    `max_degree` is by default the request's. `more` are further keywords of `shortest_crc`.
-
-    Raises:
-        InputError: If no CRC up to that degree is shown to meet the target.
-    """
+def _shortest(request: Request, more: dict[str, Any]) -> ShortestCRC:
+    """The shortest CRC for the request's frame whose bound is within its `target`."""
     keywords = request.searching | request.bounding | more
+    keywords |= numbers(request.fields, "target", "max_degree")
     if isinstance(keywords.get("candidates"), list):
         raise InputError("`target` tries several degrees, so `candidates` must be a number")
-    most = max_degree or numbers(request.fields, "max_degree").get("max_degree", _USUAL_MAX_DEGREE)
-    most = whole_number(most, "max_degree", 1, MAX_DEGREE)
+    most = whole_number(keywords.pop("max_degree", _USUAL_MAX_DEGREE), "max_degree", 1, MAX_DEGREE)
     frames = []
     for degree in range(1, most + 1):
         with suppress(InputError):
@@ -99,8 +95,8 @@ def shortest_for(
         # A rearranged frame is written for one degree, so each has its own search.
         for frame in shorter:
             with suppress(TargetMissed):
-                return shortest_crc(frame, target=target, max_degree=frame.m, **keywords)
-    return shortest_crc(longest, target=target, max_degree=longest.m, **keywords)
+                return shortest_crc(frame, max_degree=frame.m, **keywords)
+    return shortest_crc(longest, max_degree=longest.m, **keywords)
 
 
 def compare(

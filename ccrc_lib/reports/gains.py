@@ -72,6 +72,11 @@ def rate_text(rate: Estimate) -> str:
     return f"{rate.value:.1e}" if rate.low else f"below {rate.high:.1e}"
 
 
+def interval_text(rate: Estimate) -> str:
+    """Its 95% interval, to two digits."""
+    return f"{rate.low:.1e} to {rate.high:.1e}"
+
+
 def time_between(rate: float, frames_per_second: float) -> str:
     """The mean time from one accepted wrong frame to the next.
 

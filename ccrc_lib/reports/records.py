@@ -8,7 +8,7 @@ from ccrc_lib.rates.undetected import UndetectedRate
 from ccrc_lib.reports.comparison import Comparison
 from ccrc_lib.reports.gains import TINY, Gain, gain
 from ccrc_lib.reports.list_decoding import ListDecoding, attributes, bound_record
-from ccrc_lib.reports.side import Side
+from ccrc_lib.reports.side import Side, koopman_text
 from ccrc_lib.search.family import Family
 from ccrc_lib.search.result import Design
 from ccrc_lib.spectrum.undetected import UndetectedSpectrum
@@ -53,10 +53,10 @@ def design_record(design: Design) -> dict[str, Any]:
         **({} if usual else {"channel": str(channel)}),
         "counted": design.product,
         **attributes(design, "proven", "exhaustive", "examined"),
-        "ties": [crc.notations()["koopman"] for crc in design.ties],
+        "ties": [koopman_text(crc) for crc in design.ties],
         "runners_up": [
             {
-                "koopman": other.crc.notations()["koopman"],
+                "koopman": koopman_text(other.crc),
                 "dmin": other.dmin,
                 "count": other.count,
                 "counted": other.product,
@@ -94,7 +94,7 @@ def side_record(comparison: Comparison, side: Side | None) -> Any:
                 "code": design.link.code.arguments(),
                 **attributes(design.link, "k", "sent_bits"),
                 **attributes(design, "snr_db", "proven"),
-                "own_winner": design.crc.notations()["koopman"],
+                "own_winner": koopman_text(design.crc),
             }
     return record | ({"members": members} if len(members) > 1 else members[0])
 

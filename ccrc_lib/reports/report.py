@@ -1,6 +1,6 @@
 """The whole report on a comparison: verdict, figures, firmware, assumptions and provenance."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,12 +9,12 @@ from ccrc_lib.gf2 import to_text
 from ccrc_lib.model.snr import ebn0_offset_db
 from ccrc_lib.reports import verdict
 from ccrc_lib.reports.comparison import Comparison, compare
-from ccrc_lib.reports.gains import gain, rate_text, rounded
+from ccrc_lib.reports.gains import gain, interval_text, rate_text, rounded
 from ccrc_lib.reports.layout import Block, Table, as_html, as_text
 from ccrc_lib.reports.list_decoding import ListDecoding
 from ccrc_lib.reports.records import comparison_record, pycrc_command
 from ccrc_lib.reports.request import Request, command_for, read_members
-from ccrc_lib.reports.side import Side
+from ccrc_lib.reports.side import Side, koopman_text
 from ccrc_lib.runtime.errors import InputError, Spelling, in_python, worded
 from ccrc_lib.search.family import Family
 
@@ -106,55 +106,60 @@ def compare_crcs(family: str = "", spelling: Spelling = in_python, **fields: Any
 
 def figures(comparison: Comparison) -> Table:
     """A column for each CRC. Each label says whether its row is exact, a bound or an estimate."""
-    return [dict(_column(comparison, side)) for side in comparison.sides]
+    return [_column(comparison, side) for side in comparison.sides]
 
 
-def _column(comparison: Comparison, side: Side) -> Iterator[tuple[str, str]]:
-    role = "winner" if side is comparison.winner else "keeping the distance"
-    yield "", (side.crc.name or "given") if side is comparison.rival else role
-    yield "polynomial, in Koopman form", f"0x{side.crc.koopman:X}"
-    yield from _link_by_link(_rates, comparison, side)
+def _column(comparison: Comparison, side: Side) -> dict[str, str]:
+    heading = "winner" if side is comparison.winner else "keeping the distance"
+    if side is comparison.rival:
+        heading = side.crc.name or "given"
+    cells = {"": heading, "polynomial, in Koopman form": koopman_text(side.crc)}
+    cells |= _link_by_link(_rates, comparison, side)
     if side.rates or side.worst:
-        yield "rate on noise alone (exact)", f"{side.noise_rate:.1e}"
+        cells["rate on noise alone (exact)"] = f"{side.noise_rate:.1e}"
     if len(side.links) == 1:
         spectrum = side.spectrum
         least = f"above {spectrum.max_distance}"
         if spectrum.dmin is not None:
             least = f"{spectrum.dmin} ({spectrum.counts[spectrum.dmin]:,})"
-        yield "dmin, and its codewords (exact)", least
-    yield "Hamming distance (exact)", side.hamming
+        cells["dmin, and its codewords (exact)"] = least
+    return cells | {"Hamming distance (exact)": side.hamming}
 
 
 def _link_by_link(
-    rows: Callable[[Comparison, Side, int], Iterator[tuple[str, str]]],
-    comparison: Comparison,
-    side: Side,
-) -> Iterator[tuple[str, str]]:
+    rows: Callable[[Comparison, Side, int], dict[str, str]], comparison: Comparison, side: Side
+) -> dict[str, str]:
     """The labels and texts that `rows` gives for each link. Those of a family are numbered."""
     count = len(side.links)
-    for index in range(count):
-        for label, text in rows(comparison, side, index):
-            yield f"link {index + 1}: {label}" if count > 1 else label, text
+    return {
+        f"link {index + 1}: {label}" if count > 1 else label: text
+        for index in range(count)
+        for label, text in rows(comparison, side, index).items()
+    }
 
 
-def _rates(comparison: Comparison, side: Side, index: int) -> Iterator[tuple[str, str]]:
+def _rates(comparison: Comparison, side: Side, index: int) -> dict[str, str]:
+    rows = {}
     if side.rates:
         rate = side.rates[index]
-        yield "estimated rate, Viterbi decoder", rate_text(rate)
-        yield "its 95% interval", f"{rate.low:.1e} to {rate.high:.1e}"
-        yield "proven bound, Viterbi decoder", f"≤ {side.upper(index):.2e}"
+        rows = {
+            "estimated rate, Viterbi decoder": rate_text(rate),
+            "its 95% interval": interval_text(rate),
+            "proven bound, Viterbi decoder": f"≤ {side.upper(index):.2e}",
+        }
         if traffic := comparison.request.frames_per_second:
-            yield "one wrong frame accepted every", verdict.interval_between(rate, traffic)
+            rows["one wrong frame accepted every"] = verdict.interval_between(rate, traffic)
         theirs = comparison.rival.rates
         if side is not comparison.rival and theirs and (found := gain(rate, theirs[index])):
-            value, low, high = map(rounded, found)
-            yield "estimated gain, and its extremes", f"{value} ({low} to {high})"
+            rows["estimated gain, and its extremes"] = "{} ({} to {})".format(*map(rounded, found))
     if side.list_bounds:
-        yield "proven bound, list decoder", f"≤ {side.list_bounds[index].upper:.2e}"
+        rows["proven bound, list decoder"] = f"≤ {side.list_bounds[index].upper:.2e}"
     if side.worst:
         worst = side.worst[index]
-        text = f"{rate_text(worst)} at Es/N0 = {worst.snr_db:.1f} dB"
-        yield "worst rate at any SNR (estimate)", text
+        rows["worst rate at any SNR (estimate)"] = (
+            f"{rate_text(worst)} at Es/N0 = {worst.snr_db:.1f} dB"
+        )
+    return rows
 
 
 def firmware(comparison: Comparison) -> list[Table]:
@@ -173,7 +178,7 @@ def firmware(comparison: Comparison) -> list[Table]:
 def assumptions(comparison: Comparison) -> dict[str, str]:
     """The links, where each runs, what is left out or assumed, and how the winner was chosen."""
     rows: dict[str, str] = {}
-    for label, text in _link_by_link(_about_the_link, comparison, comparison.in_question):
+    for label, text in _link_by_link(_about_the_link, comparison, comparison.in_question).items():
         if text and text not in rows.values():
             rows[label] = text
     if winner := comparison.winner:
@@ -192,33 +197,35 @@ def assumptions(comparison: Comparison) -> dict[str, str]:
     return rows
 
 
-def _about_the_link(comparison: Comparison, side: Side, index: int) -> Iterator[tuple[str, str]]:
+def _about_the_link(comparison: Comparison, side: Side, index: int) -> dict[str, str]:
+    """A text is empty where there is nothing to say."""
     request = comparison.requests[index]
     link = side.links[index]
     system = request.system
-    if system:
-        yield "system", system.name
     layout = "".join(f", {name}: {text}" for name, text in link.layout().items())
-    yield "frame", f"code {link.code}, k = {link.k:,}, {link.sent_bits:,} bits sent{layout}"
+    rows = {
+        "system": system.name if system else "",
+        "frame": f"code {link.code}, k = {link.k:,}, {link.sent_bits:,} bits sent{layout}",
+    }
     if side.rates:
         rate = side.rates[index]
         channel = rate.bound.channel
         ebn0_db = rate.snr_db - ebn0_offset_db(link, channel.modulation)
-        yield (
-            "operating point",
-            (
-                f"Es/N0 = {rate.snr_db:.2f} dB, Eb/N0 = {ebn0_db:.2f} dB, "
-                f"frame error rate about {rate.frame_error_rate:.2g}"
-            ),
+        rows["operating point"] = (
+            f"Es/N0 = {rate.snr_db:.2f} dB, Eb/N0 = {ebn0_db:.2f} dB, "
+            f"frame error rate about {rate.frame_error_rate:.2g}"
         )
         if "frame_error_rate" in request.point:
-            yield "intervals", "hold at that SNR, and leave out the error of finding it"
-        yield "channel", f"{channel}, independent from bit to bit"
+            rows["intervals"] = "hold at that SNR, and leave out the error of finding it"
+        rows["channel"] = f"{channel}, independent from bit to bit"
     for each in reversed(comparison.sides):
         for label, text in each.links[index].assumptions().items():
-            yield (label if each is side else f"{label}, {each}"), text
+            rows[label if each is side else f"{label}, {each}"] = text
     if system:
-        yield "left out", system.leaves_out
-        yield "assumed", system.assumes
-        yield "unconfirmed", system.unconfirmed
-        yield "source", system.source
+        rows |= {
+            "left out": system.leaves_out,
+            "assumed": system.assumes,
+            "unconfirmed": system.unconfirmed,
+            "source": system.source,
+        }
+    return rows

@@ -19,12 +19,12 @@ from ccrc_lib.model.link import Link
 from ccrc_lib.notation.crc_catalogue import MAX_DEGREE, standard_name
 from ccrc_lib.notation.text import is_blank
 from ccrc_lib.rates.operating_point import one_channel
+from ccrc_lib.reports.names import require_known
 from ccrc_lib.reports.parameters import CODE_OPTIONS, code_with, read_number
 from ccrc_lib.runtime.budget import Budget
 from ccrc_lib.runtime.errors import (
     InputError,
     Spelling,
-    did_you_mean,
     in_python,
     name_key,
     one_of,
@@ -99,8 +99,7 @@ class Request:
     def __init__(self, fields: Fields, spelling: Spelling = in_python) -> None:
         self.fields = fields = {name: value for name, value in fields.items() if value is not None}
         self.spelling = spelling
-        for name in sorted(fields.keys() - FIELDS):
-            raise InputError(f"there is no field {quoted(name)}.{did_you_mean(name, FIELDS)}")
+        require_known(fields, FIELDS, "there is no field")
 
         self.system = _read_system(fields)
         crc = given(fields, "crc").get("crc")
@@ -359,9 +358,8 @@ def _member(text: str) -> dict[str, str]:
         raise InputError(f'write a member as "k=256 puncture=3/4 snr_db=6", not {quoted(text)}')
     fields = {}
     for written, value in zip(pairs[::2], pairs[1::2], strict=True):
-        if (name := written.lower().replace("-", "_")) not in _MEMBER:
-            hint = did_you_mean(name, _MEMBER) or f" It has {', '.join(_MEMBER)}."
-            raise InputError(f"a member has no {quoted(written)}.{hint}")
+        name = written.lower().replace("-", "_")
+        require_known([name], _MEMBER, "a member has no")
         if name in fields:
             raise InputError(f"{quoted(text)} gives {name} twice: part two members by a semicolon")
         fields[name] = value.strip(" ,;\"'")

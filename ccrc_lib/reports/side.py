@@ -19,6 +19,11 @@ from ccrc_lib.spectrum.hamming import hamming_text
 from ccrc_lib.spectrum.undetected import UndetectedSpectrum, undetected_spectrum
 
 
+def koopman_text(crc: CRC) -> str:
+    """Its polynomial in Koopman form, as "0x8E61"."""
+    return crc.notations()["koopman"]
+
+
 @dataclass(frozen=True, eq=False)
 class Side:
     """A CRC on `links`, one for each request. The sequences below follow them, or are empty."""
@@ -37,7 +42,7 @@ class Side:
 
     def __str__(self) -> str:
         """The name by which a report calls its CRC."""
-        return self.crc.name or f"Koopman 0x{self.crc.koopman:X}"
+        return self.crc.name or f"Koopman {koopman_text(self.crc)}"
 
     @property
     def link(self) -> Link:

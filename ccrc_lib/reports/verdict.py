@@ -50,11 +50,6 @@ def verdict(comparison: Comparison) -> str:
     return f"{opening} {closing}."
 
 
-def name_of(side: Side) -> str:
-    """The catalogue's name for its CRC, or else the polynomial in Koopman form."""
-    return str(side)
-
-
 def _subject(comparison: Comparison, side: Side) -> str:
     return f"the {_standing(comparison, side)}, {side},"
 
@@ -235,14 +230,11 @@ def _check_bits(side: Side, other: Side) -> str:
 
 def _rates_compared(side: Side, rival: Side) -> str:
     """For a family, on the links where it gains most and least."""
-    said = []
-    factors = []
-    for ours, theirs in zip(side.rates, rival.rates, strict=True):
-        said.append(fewer_than(ours, theirs, str(rival)))
-        found = gain(ours, theirs)
-        factors.append(found.value if found else 1)
+    pairs = zip(side.rates, rival.rates, strict=True)
+    said = [fewer_than(ours, theirs, str(rival)) for ours, theirs in pairs]
     if len(said) == 1:
         return f"accepts {said[0]}"
+    factors = [found.value if found else 1 for found in map(gain, side.rates, rival.rates)]
     least, *_, most = np.argsort(factors, kind="stable")
     return f"accepts {said[most]} on link {most + 1}, and {said[least]} on link {least + 1}"
 

@@ -1,7 +1,8 @@
 """Execute the notebooks side by side, and put their files in place."""
 
+import json
 import time
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from pathlib import Path
@@ -10,13 +11,13 @@ from tempfile import TemporaryDirectory
 from threading import Event
 from typing import Any
 
+from ccrc_lib.reports.names import require_known
 from ccrc_lib.runner import folders
 from ccrc_lib.runner.defaults import (
     RUNNING_NOTEBOOK,
     cell_names,
     cell_values,
     record_path,
-    record_text,
 )
 from ccrc_lib.runtime.errors import InputError, did_you_mean, quoted
 from ccrc_lib.runtime.files import require_writable, user_path, write_together
@@ -58,7 +59,7 @@ def reproduce(
         NotebookError: If a notebook failed for another reason. The others have still run.
     """
     chosen = _chosen([names] if isinstance(names, str) else names)
-    jobs = _with_parameters(chosen, parameters) if parameters else chosen
+    jobs = _with_parameters(chosen, parameters)
     if skipped := [path.stem for path in chosen if path not in jobs]:
         report(f"Skipped, as they take none of these parameters: {', '.join(skipped)}")
     home = folders.home()
@@ -92,8 +93,7 @@ def reproduce(
     return sorted(written)
 
 
-def _chosen(names: Sequence[str]) -> dict[Path, dict[str, Any]]:
-    """The notebooks of these names, each with no parameters yet."""
+def _chosen(names: Sequence[str]) -> list[Path]:
     known = notebooks()
     chosen = [] if names else list(known.values())
     for name in names:
@@ -108,13 +108,15 @@ def _chosen(names: Sequence[str]) -> dict[Path, dict[str, Any]]:
             hint = did_you_mean(Path(key).name, stems) or f" Choose from {', '.join(stems)}."
             raise InputError(f"there is no notebook {quoted(name)}.{hint}")
         chosen += found
-    return {path: {} for path in chosen}
+    return chosen
 
 
 def _with_parameters(
-    paths: Collection[Path], parameters: Mapping[str, Any]
+    paths: Sequence[Path], parameters: Mapping[str, Any] | None
 ) -> dict[Path, dict[str, Any]]:
     """The notebooks that take any of them, each with its own. Papermill only warns of others."""
+    if not parameters:
+        return {path: {} for path in paths}
     jobs = {}
     known = set()
     for path in paths:
@@ -122,12 +124,8 @@ def _with_parameters(
         known |= names
         if own := {name: parameters[name] for name in parameters if name in names}:
             jobs[path] = own
-    for name in sorted(parameters.keys() - known):
-        owner = path.stem if len(paths) == 1 else "these notebooks"
-        raise InputError(
-            f"{quoted(name)} is not a parameter of {owner}.{did_you_mean(name, known)} "
-            f"The parameters are: {', '.join(sorted(known)) or 'none'}"
-        )
+    owner = path.stem if len(paths) == 1 else "this choice of notebooks"
+    require_known(parameters, sorted(known), f"{owner} has no parameter")
     return jobs
 
 
@@ -177,7 +175,7 @@ def _first_record(path: Path, notebooks: Path) -> dict[Path, bytes]:
     record = record_path(notebooks, path.stem)
     with suppress(InputError):
         if not record.exists() and (values := cell_values(path)):
-            return {record: record_text(values).encode()}
+            return {record: f"{json.dumps(values, indent=1)}\n".encode()}
     return {}
 
 

@@ -22,12 +22,6 @@ def record_path(notebooks: Path, name: str) -> Path:
     return notebooks / "defaults" / f"{name}.json"
 
 
-def record_text(defaults: dict[str, Any]) -> str:
-    """JSON with one parameter a line."""
-    lines = (f" {json.dumps(name)}: {json.dumps(value)}" for name, value in defaults.items())
-    return "{\n" + ",\n".join(lines) + "\n}\n"
-
-
 def find_defaults(name: str) -> dict[str, Any] | None:
     """The record of the notebook `name`, or its saved parameters cell while it has no record."""
     places = (folders.home() / "notebooks", folders.notebooks_folder(), folders.shipped_notebooks())

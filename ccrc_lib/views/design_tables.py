@@ -2,16 +2,17 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
 from ccrc_lib.bounds.union import UndetectedBound
 from ccrc_lib.model.crc import CRC
-from ccrc_lib.model.link import Link, covered_bits
+from ccrc_lib.model.link import Link
 from ccrc_lib.rates.undetected import UndetectedRate
-from ccrc_lib.reports.gains import rate_text
+from ccrc_lib.reports.gains import interval_text, rate_text
+from ccrc_lib.reports.side import Side, koopman_text
 from ccrc_lib.search.result import Design
-from ccrc_lib.spectrum.hamming import hamming_text
-from ccrc_lib.views.primer.coding import bit_text
+from ccrc_lib.views.primer.coding import all_messages, bit_text
 
 
 def passing_codewords(code: str, k: int, degree: int) -> pd.DataFrame:
@@ -19,20 +20,24 @@ def passing_codewords(code: str, k: int, degree: int) -> pd.DataFrame:
     rows = []
     for koopman in range(1 << degree - 1, 1 << degree):
         crc = CRC.from_koopman(koopman)
-        for number in range(1, 1 << k):
-            bits = f"{number:0{k}b}"
+        for bits in all_messages(k)[1:]:
             codeword = Link(code, crc, k).encode(bits)
             rows.append(
-                (str(crc), bit_text(crc.append(bits)), bit_text(codeword), int(codeword.sum()))
+                {
+                    "CRC": str(crc),
+                    "message with its CRC": bit_text(crc.append(bits)),
+                    "codeword": bit_text(codeword),
+                    "distance": np.count_nonzero(codeword),
+                }
             )
-    return pd.DataFrame(rows, columns=["CRC", "message with its CRC", "codeword", "distance"])
+    return pd.DataFrame(rows)
 
 
 def podium(design: Design) -> pd.DataFrame:
     """The winner and its runners-up, in rank order."""
     rows = [
         {
-            "Koopman": f"0x{each.crc.koopman:X}",
+            "Koopman": koopman_text(each.crc),
             "dmin": each.dmin,
             "count": each.count,
             "counted bound": each.product,
@@ -48,7 +53,7 @@ def bounds_table(bounds: Mapping[str, UndetectedBound]) -> pd.DataFrame:
     """Each CRC's product and union bounds at one SNR."""
     rows = []
     for name, bound in bounds.items():
-        product, union = (bound.at(bound.snr_db, kind) for kind in ("product", "union"))
+        product = bound.at(bound.snr_db, "product")
         rows.append(
             {
                 "CRC": name,
@@ -57,7 +62,7 @@ def bounds_table(bounds: Mapping[str, UndetectedBound]) -> pd.DataFrame:
                 "product, counted": product.counted,
                 "tail": bound.tail,
                 "product bound": product.upper,
-                "union bound": union.upper,
+                "union bound": bound.at(bound.snr_db, "union").upper,
             }
         )
     return pd.DataFrame(rows)
@@ -65,17 +70,13 @@ def bounds_table(bounds: Mapping[str, UndetectedBound]) -> pd.DataFrame:
 
 def estimates_table(rates: Mapping[str, UndetectedRate]) -> pd.DataFrame:
     """Each CRC's estimated rate behind a Viterbi decoder, with what it guarantees by itself."""
-    rows = []
-    for name, rate in rates.items():
-        link = rate.bound.spectrum.link
-        assert link.crc is not None
-        rows.append(
-            {
-                "CRC": name,
-                "estimated rate": rate_text(rate),
-                "95% interval": f"{rate.low:.1e} to {rate.high:.1e}",
-                "proven bound": rate.upper,
-                "Hamming distance": hamming_text(link.crc, covered_bits(link)),
-            }
-        )
-    return pd.DataFrame(rows)
+    return pd.DataFrame(
+        {
+            "CRC": name,
+            "estimated rate": rate_text(rate),
+            "95% interval": interval_text(rate),
+            "proven bound": rate.upper,
+            "Hamming distance": Side([rate.bound.spectrum.link]).hamming,
+        }
+        for name, rate in rates.items()
+    )

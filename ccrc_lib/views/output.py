@@ -36,7 +36,7 @@ def scientific(value: float, digits: int = 2) -> str:
     >>> print(scientific(6.194e-29), scientific(1e-25), scientific(0.066))
     $6.2\times10^{-29}$ $10^{-25}$ $0.066$
     """
-    if value == 0 or not 1e-300 < abs(value) < 1e300 or 0.01 <= abs(value) < 10**digits:
+    if not 1e-300 < abs(value) < 1e300 or 0.01 <= abs(value) < 10**digits:
         return f"${value:.{digits}g}$"
     mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
     factor = "" if float(mantissa) == 1 else rf"{mantissa}\times"

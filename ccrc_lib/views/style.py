@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Callable
 from functools import cache, wraps
+from pathlib import Path
 from threading import RLock
 from typing import Any, TypeVar
 
@@ -46,26 +47,10 @@ _COLUMN_POINTS = 8  # What journals ask of a figure's text.
 _STYLE: dict[Any, Any] = {
     key: value for key, value in mpl.rcParamsDefault.items() if "color" in key
 }
-_STYLE |= {
-    "axes.axisbelow": True,
-    "axes.grid": True,
-    "axes.prop_cycle": cycler(color=COLOURS),
-    "axes.spines.right": False,
-    "axes.spines.top": False,
-    "axes.titlesize": "medium",
-    "errorbar.capsize": 2.5,
-    "font.family": "DejaVu Sans",
-    "font.size": 10,
-    "grid.color": "#E2E2E2",
-    "grid.linewidth": 0.6,
-    "legend.fontsize": 9,
-    "legend.frameon": False,
-    "lines.linewidth": 1.4,
-    "lines.markersize": 5,
-    "mathtext.fontset": "dejavusans",
-    "pdf.fonttype": 42,  # Journals refuse the default Type 3 fonts.
-    "text.usetex": False,
-}
+_STYLE |= mpl.rc_params_from_file(
+    Path(__file__).with_suffix(".mplstyle"), use_default_template=False
+)
+_STYLE["axes.prop_cycle"] = cycler(color=COLOURS)
 _NO_METADATA = {
     "png": {"Software": None},
     "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
@@ -114,7 +99,7 @@ def _column_style(text: str) -> dict[Any, Any]:
             f"a column is a width of 2 to 20 inches and, if you like, a font, as in "
             f"{COLUMN_VARIABLE}=3.5,STIXGeneral, not {quoted(text)}"
         )
-    font = FontProperties(family=[found[2] or _STYLE["font.family"]])
+    font = FontProperties(family=[found[2]] if found[2] else _STYLE["font.family"])
     try:
         findfont(font, fallback_to_default=False)
     except ValueError:
@@ -122,7 +107,7 @@ def _column_style(text: str) -> dict[Any, Any]:
     upright = str(font.get_fontconfig_pattern())
     return _STYLE | {
         "figure.figsize": [float(found[1])] * 2,
-        "font.family": [*font.get_family(), _STYLE["font.family"]],  # For glyphs that it lacks.
+        "font.family": font.get_family() + _STYLE["font.family"],  # For glyphs that it lacks.
         "font.size": _COLUMN_POINTS,
         "legend.fontsize": _COLUMN_POINTS,
         "mathtext.fontset": "custom",

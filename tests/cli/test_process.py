@@ -93,8 +93,8 @@ def test_a_scheduler_that_dies_gets_one_line(tmp_path):
 )
 def test_a_closed_or_full_stream_is_clean(redirection, status, lines):
     script = (
-        "import sys, warnings; from ccrc_lib.cli import main, notebooks;"
-        "notebooks.init = lambda options: (warnings.warn('a doubt'), print('{}'));"
+        "import sys, warnings; from ccrc_lib.cli import init, main;"
+        "init.init = lambda options: (warnings.warn('a doubt'), print('{}'));"
         "sys.exit(main(['init', 'folder']))"
     )
     command = ["sh", "-c", f'"$0" -c "$1" {redirection}', sys.executable, script]

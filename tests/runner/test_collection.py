@@ -137,7 +137,7 @@ def test_a_bad_value_comes_back_as_an_input_error(project):
     ("arguments", "message"),
     [
         ({"names": ["start_hear"]}, "Did you mean 'start_here'"),
-        ({"names": ["real"], "parameters": {"kk": 3}}, "'kk' is not a parameter of real"),
+        ({"names": ["real"], "parameters": {"kk": 3}}, "real has no parameter 'kk'"),
         ({"output": "notebooks/start_here.ipynb/out"}, "not a writable folder"),
     ],
 )

@@ -10,7 +10,7 @@ import ccrc_lib as cc
 from ccrc_lib.reports.parameters import CODE_OPTIONS
 from ccrc_lib.runner import folders
 from ccrc_lib.runner.collection import notebooks
-from ccrc_lib.runner.defaults import cell_values, record_path, record_text
+from ccrc_lib.runner.defaults import cell_values, record_path
 from ccrc_lib.runner.run import Run
 from ccrc_lib.views import tables
 from ccrc_lib.views.style import new_figure
@@ -145,4 +145,4 @@ def test_a_shipped_notebook_has_the_defaults_of_its_parameters_cell(name):
         assert left_out | repeated == left_out | declared
     else:
         record = record_path(folders.shipped_notebooks(), path.stem)
-        assert record.read_text("utf-8") == record_text(declared)
+        assert json.dumps(json.loads(record.read_bytes())) == json.dumps(declared)

@@ -14,7 +14,7 @@ from ccrc_lib.model.crc import CRC
 from ccrc_lib.model.snr import ebn0_offset_db
 from ccrc_lib.rates.undetected import UndetectedRate, undetected_rate
 from ccrc_lib.reports import verdict as sentences
-from ccrc_lib.reports.comparison import Comparison, compare, shortest_for
+from ccrc_lib.reports.comparison import Comparison, compare, search
 from ccrc_lib.reports.explorer.settings import Settings, errors_beside
 from ccrc_lib.reports.request import Request
 from ccrc_lib.reports.side import Side
@@ -26,6 +26,7 @@ from ccrc_lib.spectrum.events import require_countable
 
 _PLOTTED_DB = np.array([-0.5, 0, 0.5, 1])  # About the operating point.
 _CROSSINGS_DB = (-10, 40)  # Where a bound is sought to meet the target.
+_ROUNDING = 1 + 1e-9  # So that a CRC is found to do as well as itself.
 _SAME_DB = 0.005  # A smaller gain would read as 0.00 dB.
 
 _design = lru_cache(maxsize=256)(design_crc)
@@ -118,13 +119,14 @@ class Contest:
         if not (self.rates and sentences.has_useful_bound(self.reference)):
             return None
         with suppress(InputError):
-            target = self.reference.upper() * (1 + 1e-9)
-            return shortest_for(self.comparison.request, target, self.settings.degree).degree
+            target = self.reference.upper() * _ROUNDING
+            asked = self.comparison.request.changed(target=target, max_degree=self.settings.degree)
+            return search([asked]).crc.degree
         return None
 
     def with_gains(self) -> "Contest":
         """With `gain_db` and `matching_degree` in words, as `gains`."""
-        name = sentences.name_of(self.reference)
+        name = self.reference
         goal = f"a rate of {self.settings.target:g}"
         if (gain := self.gain_db) is None:
             in_db = f"The proven bounds do not both cross {goal}, so there is no gain in dB."
@@ -158,7 +160,7 @@ def hold_contest(settings: Settings, early: Callable[[Contest], None] | None = N
         require_countable(settings.inner_code)
     preferred = None
 
-    def search(requests: Sequence[Request]) -> Design:
+    def search_or_saved(requests: Sequence[Request]) -> Design:
         nonlocal preferred
         with errors_beside("degree"):
             design = _design(requests[0].frame, **requests[0].searching)
@@ -168,7 +170,7 @@ def hold_contest(settings: Settings, early: Callable[[Contest], None] | None = N
             return design_crc(request.frame, **request.changed(candidates=[saved]).searching)
         return design
 
-    for comparison in compare([request], search):
+    for comparison in compare([request], search_or_saved):
         contest = Contest(settings, comparison, preferred)
         if early:
             early(contest)

@@ -18,7 +18,7 @@ from ccrc_lib.notation.crc_catalogue import standard_name
 from ccrc_lib.notation.crc_text import MAX_DEGREE
 from ccrc_lib.notation.named_codes import NAMED_CODES
 from ccrc_lib.notation.text import is_blank
-from ccrc_lib.reports.parameters import read_parameters
+from ccrc_lib.reports.parameters import code_with, read_value
 from ccrc_lib.reports.request import Request, read_link
 from ccrc_lib.runtime.errors import InputError, one_of, whole_number, worded
 
@@ -130,14 +130,13 @@ class Settings:
             with errors_beside(name):
                 object.__setattr__(self, name, self._checked(name, getattr(Settings, name)))
         code = self.inner_code
-        system = self._system
         with errors_beside("k"):
             self.link(placeholder_crc(self.degree))
-        if system and link_fields(theirs := self.link(self.reference).code) != link_fields(code):
+        with errors_beside("crc"):
+            theirs = self.request().rival.code
+        if (system := self._system) and link_fields(theirs) != link_fields(code):
             with errors_beside("system"):
                 raise InputError(f"{system.name} has the code {theirs}: give that, or no system")
-        with errors_beside("crc"):
-            self.request()
 
     @property
     def _system(self) -> DeployedSystem | None:
@@ -156,7 +155,7 @@ class Settings:
             if value is not None and not isinstance(value, str):
                 raise InputError(f"{name} must be text, in quotes")
             return value or ""
-        number = read_parameters({name: value}, {name: default})[name]
+        number = read_value(name, value, default)
         if number is None:
             return None
         if name in _WHOLE_UP_TO:
@@ -171,11 +170,10 @@ class Settings:
         """Options are added one by one, so that an error falls on the field that causes it."""
         options: dict[str, Any] = {}
         for name in ("code", "feedback", "puncture", "termination"):
-            options["generators" if name == "code" else name] = getattr(self, name)
-            with errors_beside(name), warnings.catch_warnings(record=True) as caught:
-                warnings.simplefilter("always")
-                code = ConvCode(**options)
-        return code, " ".join(_worded(each.message) for each in caught)
+            options[name] = getattr(self, name)
+            with errors_beside(name), warnings.catch_warnings(record=True, action="always") as seen:
+                code = code_with(**options)
+        return code, " ".join(_worded(each.message) for each in seen)
 
     @property
     def inner_code(self) -> ConvCode:
@@ -189,11 +187,7 @@ class Settings:
     @cached_property
     def reference(self) -> CRC:
         """The CRC to compare with."""
-        own = self._system and self._system.link.crc
-        with errors_beside("crc"):
-            if not is_blank(self.crc):
-                return CRC(self.crc)
-            return own if own and own.degree == self.degree else CRC(standard_name(self.degree))
+        return self.request().rival.crc  # type: ignore[return-value]
 
     @property
     def kind(self) -> str:
@@ -233,8 +227,10 @@ class Settings:
         """The same question as the commands' options would put it."""
         fields = self._frame_fields | {"degree": self.degree} | self.snr | self.channel_keywords
         own = self._system and self._system.link.crc
-        if not is_blank(self.crc) or (own and own.degree != self.degree):
-            fields["crc"] = self.reference
+        if not is_blank(self.crc):
+            fields["crc"] = CRC(self.crc)
+        elif own and own.degree != self.degree:
+            fields["crc"] = CRC(standard_name(self.degree))
         if self.ranking == "spectrum":
             fields["kind"] = "spectrum"
         if self.degree > self.LONGEST_FULL_SEARCH:
@@ -244,10 +240,11 @@ class Settings:
     @property
     def saved_winner(self) -> CRC | None:
         """That of a loaded file, for as long as the settings ask for the same search."""
-        form = self.saved.get("settings", {}) if self.saved else {}
+        saved = self.saved or {}
+        form = saved.get("settings", {})
         if all(form.get(name) == getattr(self, name) for name in set(FORM) - {"crc", "target"}):
             with suppress(InputError):
-                crc = CRC(f"koopman:{self.saved and self.saved.get('koopman')}")
+                crc = CRC(f"koopman:{saved.get('koopman')}")
                 return crc if crc.degree == self.degree else None
         return None
 

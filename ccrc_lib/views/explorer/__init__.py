@@ -2,6 +2,7 @@
 
 Read `reports/explorer/` first. Then `session.py` runs contests in the background, `form.py` holds
 the controls, `panels.py` and `pictures.py` show a contest, and `widgets.py` joins them.
+Their look is in `widgets.css`.
 """
 
 from ccrc_lib.reports.explorer.contest import hold_contest, verdict

@@ -5,9 +5,8 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-import ipywidgets as w
+from ipywidgets import Combobox, Dropdown, FloatLogSlider, FloatSlider, HBox, IntSlider, Text
 
-from ccrc_lib.links.deployed import deployed_systems
 from ccrc_lib.model.channel import DECISIONS
 from ccrc_lib.notation.crc_catalogue import crc_names
 from ccrc_lib.notation.named_codes import NAMED_CODES
@@ -20,11 +19,21 @@ FOLDED = ("unit", "feedback", "decisions", "fading", "ranking", "target", "file"
 _OF_THE_CODE = ("code", "puncture", "feedback", "termination")
 _OWN_CODE = {"system": "", "link_file": "", "sent_bits": None}
 _LINK_FILE = "(a link file)"
+_CODES_ALONE = "Codes alone"
 # The first group to hold the start of a system's name takes it.
 _GROUPS: dict[str, Any] = {
     "Mobile networks": ("GSM", "GPRS", "EDGE", "UMTS", "LTE", "NB-IoT"),
     "Satellites and space": ("GPS", "SBAS", "Galileo", "CCSDS"),
     "Other radios": "",
+}
+_HINTS = {
+    "code": "as 133,171, or a matrix",
+    "puncture": "none, 3/4 or 110,101",
+    "sent_bits": "each coded bit once",
+    "sample": "every polynomial",
+    "min_hamming_distance": "none, or as 4",
+    "feedback": "none, or octal",
+    "target": "as 1e-9",
 }
 
 
@@ -44,13 +53,9 @@ class Form:
         for name, control in self.controls.items():
             labelled = self.sliders.get(name, control)
             labelled.description = LABELS[name]
-            labelled.style.description_width = "112px"
-            labelled.layout.width = "auto"
             if name in self.sliders:
-                labelled.layout.flex = "1 1 0"
                 labelled.observe(partial(self._slid, name), "value")
-                control.layout = {"width": "68px", "flex": "none"}
-                self.rows[name] = w.HBox([labelled, control])
+                self.rows[name] = HBox([labelled, control])
             self.rows[name].add_class(f"ccrc-{name}")
             if name != "file":
                 control.observe(partial(self._changed, name), "value")
@@ -127,57 +132,54 @@ class Form:
 
 def _starting_points() -> list[tuple[str, str]]:
     """The (label, value) of each, in groups under headings."""
-    groups: dict[str, Any] = {group: [] for group in _GROUPS}
-    for system in deployed_systems(layouts=True):
-        found = (group for group in _GROUPS if system.name.startswith(_GROUPS[group]))
-        groups[next(found)].append(system.name)
     options = [("(own code)", ""), (_LINK_FILE, _LINK_FILE)]
-    for group, names in ({"Codes alone": NAMED_CODES} | groups).items():
+    for group in (_CODES_ALONE, *_GROUPS):
         options.append((f"── {group} ──", group))
-        options += [(name, name) for name in sorted(names)]
+        options += [(name, name) for name in sorted(presets()) if _group_of(name) == group]
     return options
+
+
+def _group_of(name: str) -> str:
+    if name in NAMED_CODES:
+        return _CODES_ALONE
+    return next(group for group in _GROUPS if name.startswith(_GROUPS[group]))
 
 
 def _sliders() -> dict[str, Any]:
     plain = {"readout": False, "continuous_update": False}
     return {
-        "k": w.FloatLogSlider(base=2, min=3, max=14, step=0.25, readout_format=".0f", **plain),
-        "degree": w.IntSlider(min=1, max=32, **plain),
-        "snr_db": w.FloatSlider(min=0, max=14, step=0.1, readout_format=".1f", **plain),
-        "frame_error_rate": w.FloatLogSlider(
+        "k": FloatLogSlider(base=2, min=3, max=14, step=0.25, readout_format=".0f", **plain),
+        "degree": IntSlider(min=1, max=32, **plain),
+        "snr_db": FloatSlider(min=0, max=14, step=0.1, readout_format=".1f", **plain),
+        "frame_error_rate": FloatLogSlider(
             min=-6, max=-0.5, step=0.25, readout_format=".2g", **plain
         ),
     }
 
 
 def _controls() -> dict[str, Any]:
-    """From top to bottom."""
-
-    def text(hint: str = " ") -> Any:
-        return w.Text(placeholder=hint, continuous_update=False)
-
-    terminations = [("zero, unless named", ""), ("zero", "zero"), ("tail-biting", "tail-biting")]
-    rankings = [("product bound", "product"), ("spectrum (the paper's)", "spectrum")]
-    return {
-        "preset": w.Dropdown(options=_starting_points()),
-        "code": text("as 133,171, or a matrix"),
-        "puncture": text("none, 3/4 or 110,101"),
-        "termination": w.Dropdown(options=terminations),
-        "k": text(),
-        "sent_bits": text("each coded bit once"),
-        "degree": text(),
-        "sample": text("every polynomial"),
-        "snr_db": text(),
-        "frame_error_rate": text(),
-        "crc": w.Combobox(
+    """One for each label, from top to bottom. Those that offer no choices are plain texts."""
+    choices = {
+        "preset": _starting_points(),
+        "termination": [
+            ("zero, unless named", ""),
+            ("zero", "zero"),
+            ("tail-biting", "tail-biting"),
+        ],
+        "unit": list(UNITS),
+        "decisions": DECISIONS,
+        "fading": [("none", "none"), ("Rayleigh", "rayleigh")],
+        "ranking": [("product bound", "product"), ("spectrum (the paper's)", "spectrum")],
+    }
+    controls = {
+        name: Dropdown(options=choices[name])
+        if name in choices
+        else Text(placeholder=_HINTS.get(name, " "), continuous_update=False)
+        for name in LABELS
+    }
+    return controls | {
+        "crc": Combobox(
             options=crc_names(), placeholder="a CRC of that degree", continuous_update=False
         ),
-        "min_hamming_distance": text("none, or as 4"),
-        "unit": w.Dropdown(options=list(UNITS)),
-        "feedback": text("none, or octal"),
-        "decisions": w.Dropdown(options=DECISIONS),
-        "fading": w.Dropdown(options=[("none", "none"), ("Rayleigh", "rayleigh")]),
-        "ranking": w.Dropdown(options=rankings),
-        "target": text("as 1e-9"),
-        "file": w.Text("design.json", placeholder="design.json, or a link file .toml"),
+        "file": Text("design.json", placeholder="design.json, or a link file .toml"),
     }

@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ccrc_lib.reports.explorer.contest import Contest
-from ccrc_lib.reports.verdict import name_of
 from ccrc_lib.views import plots
 from ccrc_lib.views.style import EBN0_LABEL, GREY, SNR_LABEL, literal, new_figure, raised, series
 
@@ -26,7 +25,7 @@ def picture(contest: Contest) -> Figure:
 
 def draw_spectra(ax: Axes, contest: Contest) -> None:
     """The undetectable codewords of the winner and of the rival."""
-    shown = {name_of(side): side.spectrum for side in (contest.best, contest.reference)}
+    shown = {str(side): side.spectrum for side in (contest.best, contest.reference)}
     entries = plots.draw_spectra(ax, shown)
     ax.set_ylabel("")
     ax.set_title("Undetectable codewords per frame", y=1)
@@ -52,7 +51,7 @@ def draw_curves(ax: Axes, contest: Contest) -> None:
             contest.snrs(side) - offset_db,
             uppers,
             linestyle=plots.LINE_STYLES[number],
-            label=literal(name_of(side)),
+            label=literal(side),
             markevery=[],  # Its marker is for the legend alone.
             **series(number),
         )

@@ -2,24 +2,31 @@
 
 from collections.abc import Callable
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
-import ipywidgets as w
 from IPython.display import display
+from ipywidgets import HTML, Accordion, Button, FloatProgress, HBox, VBox
 
 from ccrc_lib.links.link_file import load_system
 from ccrc_lib.reports.explorer.contest import Contest
 from ccrc_lib.reports.explorer.saved import load_design, save_design
 from ccrc_lib.reports.explorer.settings import OPENING, Settings, fields_of_system, in_the_form
+from ccrc_lib.reports.layout import as_html
+from ccrc_lib.reports.side import koopman_text
 from ccrc_lib.runtime.errors import InputError, worded
 from ccrc_lib.views.explorer import panels
 from ccrc_lib.views.explorer.form import FOLDED, Form
 from ccrc_lib.views.explorer.session import Session
 
-_PANELS = {"verdict": panels.verdict, "crcs": panels.crcs, "curves": panels.curves}
-_FOLDED_PANELS = {"details": panels.details, "spectra": panels.spectra, "python": panels.python}
+_PANELS: dict[str, Callable[[Contest], str]] = {
+    "verdict": panels.verdict,
+    "crcs": panels.crcs,
+    "curves": panels.curves,
+    "details": panels.details,
+}
 _ESTIMATE = "Estimate the rates across the plot"
-_DIMMED = "<style>.ccrc-stale {opacity: 0.3; user-select: none; pointer-events: none}</style>"
+_STYLE_SHEET = Path(__file__).with_suffix(".css").read_text("utf-8")
 
 
 class Explorer:
@@ -33,17 +40,12 @@ class Explorer:
         self.form = Form(self.session.edit)
         self.controls = self.form.controls
         self.buttons: dict[str, Any] = {}
-        self.notes = {
-            name: w.HTML().add_class(f"ccrc-note-{name}") for name in [*self.controls, ""]
-        }
-        self.panels = {
-            name: w.HTML().add_class(f"ccrc-{name}") for name in _PANELS | _FOLDED_PANELS
-        }
-        self.status = w.HTML(layout={"flex": "1 1 0", "min_width": "0"}).add_class("ccrc-status")
-        self.bar = w.FloatProgress(max=1, layout={"width": "120px", "flex": "none"})
+        self.notes = {name: HTML().add_class(f"ccrc-note-{name}") for name in [*self.controls, ""]}
+        self.panels = {name: HTML().add_class(f"ccrc-{name}") for name in _PANELS}
+        self.status = HTML().add_class("ccrc-status")
+        self.bar = FloatProgress(max=1)
         self.folds: dict[str, Any] = {}
-        self.widget = self._layout(_DIMMED + panels.SCROLL_HERE if scroll else _DIMMED)
-        self._drawn: dict[str, object] = {}
+        self.widget = self._layout(panels.SCROLL_HERE if scroll else "")
         self.folds["detail"].observe(lambda _: self.session.tell(""), "selected_index")
         self.form.ask(asdict(start or Settings(**OPENING)))
 
@@ -57,13 +59,13 @@ class Explorer:
             except InputError as error:
                 self.session.tell("file", error=worded(error.text, in_the_form))
 
-        button = w.Button(description=name, layout={"width": "auto", "flex": "none"})
+        button = Button(description=name)
         button.on_click(clicked)
         self.buttons[name] = button
         return button
 
     def _fold(self, name: str, title: str, children: list[Any]) -> Any:
-        fold = w.Accordion([w.VBox(children)], selected_index=None).add_class(f"ccrc-{name}")
+        fold = Accordion([VBox(children)], selected_index=None).add_class(f"ccrc-{name}")
         fold.set_title(0, title)
         self.folds[name] = fold
         return fold
@@ -74,25 +76,24 @@ class Explorer:
         folded: list[Any] = []
         for name, row in self.form.rows.items():
             (folded if name in FOLDED else shown).extend([row, self.notes[name]])
-        files = w.HBox([self._button("Save", self._save), self._button("Load", self._load)])
+        files = HBox([self._button("Save", self._save), self._button("Load", self._load)])
         more = self._fold("more", "Channel, ranking, files", [*folded, files])
-        form = w.VBox([*shown, more], layout={"flex": "0 0 320px"})
+        form = VBox([*shown, more]).add_class("ccrc-form")
         work = [self._button(_ESTIMATE, self._estimate), self._button("Cancel", self._cancel)]
         results = [
             self.notes[""],
             self.panels["crcs"],
             self.panels["curves"],
-            w.HBox([*work, self.bar, self.status]),
+            HBox([*work, self.bar, self.status]),
             self._fold(
                 "detail",
                 "Details: firmware, assumptions, gain in dB and bits, spectra, Python",
-                [self.panels[name] for name in _FOLDED_PANELS],
+                [self.panels["details"]],
             ),
         ]
-        view = w.VBox(results, layout={"flex": "1 1 480px", "min_width": "0", "padding": "0 8px"})
-        both = w.HBox([form, view], layout={"flex_flow": "row wrap"})
-        hidden = w.HTML(hidden_html, layout={"display": "none"})
-        return w.VBox([self.panels["verdict"], both, hidden]).add_class("ccrc-explorer")
+        both = HBox([form, VBox(results)])
+        hidden = HTML(f"<style>{_STYLE_SHEET}</style>{hidden_html}")
+        return VBox([self.panels["verdict"], both, hidden]).add_class("ccrc-explorer")
 
     def _estimate(self) -> None:
         self.session.extend("Estimating the rates across the plot", Contest.with_estimates)
@@ -107,7 +108,9 @@ class Explorer:
             raise InputError("nothing was saved, since this form has no finished design")
         path = save_design(result, self.controls["file"].value)
         self.controls["file"].value = str(path)
-        self.session.tell("file", notice=f"Saved Koopman 0x{result.best.crc.koopman:X} as {path}.")
+        self.session.tell(
+            "file", notice=f"Saved Koopman {koopman_text(result.best.crc)} as {path}."
+        )
 
     def _load(self) -> None:
         name = self.controls["file"].value.strip()
@@ -123,16 +126,14 @@ class Explorer:
         result = session.result
         is_unfolded = self.folds["detail"].selected_index == 0
         self._show_notes()
-        for name, draw in (_PANELS | _FOLDED_PANELS).items():
-            panel = self.panels[name]
-            if view and (is_unfolded or name in _PANELS) and view is not self._drawn.get(name):
-                panel.value = draw(view)
-                self._drawn[name] = view
-            (panel.remove_class if session.is_current else panel.add_class)("ccrc-stale")
+        for name, panel in self.panels.items():
+            if view and (is_unfolded or name != "details"):
+                panel.value = _PANELS[name](view)
+            _mark(panel, "ccrc-stale", not session.is_current)
         if view and session.is_current and view.best.rates:
             self.form.follow(view.snr_db, view.best.rates[0].frame_error_rate)
         label, self.bar.value = session.progress or ("", 0)
-        self.status.value = panels.text(label)
+        self.status.value = as_html(label)
         self.bar.layout.visibility = "visible" if self.bar.value else "hidden"
         self.buttons[_ESTIMATE].disabled = not result or bool(label)
         self.buttons["Cancel"].disabled = not label
@@ -149,9 +150,12 @@ class Explorer:
             if text
         }
         for name, note in self.notes.items():
-            message = errors.get(name) or self.session.notices.get(name, "")
-            html = panels.note(message, name in errors)
+            html = as_html(errors.get(name) or self.session.notices.get(name, ""))
             if name in errors and name in FOLDED and html != note.value:
                 self.folds["more"].selected_index = 0
             note.value = html
-            note.layout.display = None if message else "none"
+            _mark(note, "ccrc-error", name in errors)
+
+
+def _mark(widget: Any, css_class: str, is_on: bool) -> None:
+    (widget.add_class if is_on else widget.remove_class)(css_class)

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-import ipywidgets as widgets
 import numpy as np
+from ipywidgets import Image, IntSlider, Label, VBox
 from matplotlib.figure import Figure
 
 from ccrc_lib.model.crc import CRC
@@ -51,11 +51,11 @@ class EventPair:
         ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), labelspacing=1)
         return figure
 
-    def widget(self) -> widgets.VBox:
+    def widget(self) -> VBox:
         """A slider for the gap, above the verdict and the picture."""
-        slider = widgets.IntSlider(0, 0, self.max_gap, description="Gap")
-        verdict = widgets.Label()
-        image = widgets.Image(format="png", layout={"max_width": "700px"})
+        slider = IntSlider(0, 0, self.max_gap, description="Gap")
+        verdict = Label()
+        image = Image(format="png", layout={"max_width": "700px"})
 
         def redraw(_: object = None) -> None:
             verdict.value = self.verdict(slider.value)
@@ -63,4 +63,4 @@ class EventPair:
 
         slider.observe(redraw, "value")
         redraw()
-        return widgets.VBox([slider, verdict, image]).add_class("ccrc-gap")
+        return VBox([slider, verdict, image]).add_class("ccrc-gap")

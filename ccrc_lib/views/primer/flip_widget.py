@@ -2,9 +2,9 @@
 
 from typing import Any
 
-import ipywidgets
 import numpy as np
 from IPython.display import display
+from ipywidgets import Box, Button, HBox, Image, IntSlider, Label, ToggleButton, VBox
 from numpy.typing import ArrayLike
 
 from ccrc_lib.decoding.levels import hard_llr
@@ -39,13 +39,13 @@ class FlipWidget:
         mask = self.code.sent_mask(len(self.message))
         small = {"width": "26px", "padding": "0", "margin": "1px"}
         self.buttons = [
-            ipywidgets.ToggleButton(tooltip=f"Flip received bit {index}", layout=small)
+            ToggleButton(tooltip=f"Flip received bit {index}", layout=small)
             for index in range(len(self.sent))
         ]
-        self.stage = ipywidgets.IntSlider(len(mask), 0, len(mask), description="Stage")
-        self.reset = ipywidgets.Button(description="Undo all flips")
-        self.status = ipywidgets.Label()
-        self.picture = ipywidgets.Image(format="png", layout={"max_width": "100%"})
+        self.stage = IntSlider(len(mask), 0, len(mask), description="Stage")
+        self.reset = Button(description="Undo all flips")
+        self.status = Label()
+        self.picture = Image(format="png", layout={"max_width": "100%"})
         for control in (*self.buttons, self.stage):
             control.observe(self._redraw, "value")
         self.reset.on_click(self._undo)
@@ -53,17 +53,17 @@ class FlipWidget:
 
         waiting = iter(self.buttons)
         groups = [
-            ipywidgets.HBox([next(waiting) for _ in range(count)], layout={"margin": "0 5px"})
+            HBox([next(waiting) for _ in range(count)], layout={"margin": "0 5px"})
             for count in mask.sum(axis=1)
         ]
         wrapping = {"flex_flow": "row wrap"}
         rows = [
-            ipywidgets.HBox([ipywidgets.Label("Received"), *groups], layout=wrapping),
-            ipywidgets.HBox([self.stage, self.reset], layout=wrapping),
+            HBox([Label("Received"), *groups], layout=wrapping),
+            HBox([self.stage, self.reset], layout=wrapping),
             self.status,
-            ipywidgets.Box([self.picture]),
+            Box([self.picture]),
         ]
-        self.box = ipywidgets.VBox(rows).add_class("ccrc-flips")
+        self.box = VBox(rows).add_class("ccrc-flips")
 
     def _redraw(self, _: Any = None) -> None:
         flips = [button.value for button in self.buttons]

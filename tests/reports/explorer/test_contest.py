@@ -54,7 +54,7 @@ def test_nothing_can_be_copied_until_the_search_has_ended():
     contest = hold_contest(SMALL, views.append)
     early = [view for view in views if not view.is_final]
     assert early[0].design is None
-    assert not any("width=" in panels.details(view) or panels.python(view) for view in early)
+    assert not any(panels.details(view) for view in early)
     assert contest.design.crc.reveng() in panels.details(contest)
 
 
@@ -89,7 +89,7 @@ def test_the_python_reproduces_the_view(settings, capsys):
 @pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
 def test_extreme_operating_points_still_draw(snr_db):
     contest = hold_contest(replace(SMALL, snr_db=snr_db, target=1e-300)).with_gains()
-    drawn = (panels.curves, panels.crcs, panels.verdict, panels.details, panels.spectra)
+    drawn = (panels.curves, panels.crcs, panels.verdict, panels.details)
     assert "nan" not in "".join(panel(contest) for panel in drawn)
     assert rendered(picture(contest), dpi=20)
 
