@@ -6,7 +6,7 @@ channels:
   - conda-forge
 dependencies:
   - python=3.11
-  - cachetools>=5.3
+  - cachetools>=6.0
   - ipykernel>=6.17.1,!=7.0.0
   - ipython>=7.34
   - ipywidgets>=7.7.1

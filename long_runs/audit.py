@@ -10,10 +10,10 @@ from long_runs.store import Pieces, Row
 FRAME_ERROR_RATES = (1e-2, 1e-4)
 SAMPLED_DEGREE = 24
 SAMPLE = 1000
-# Counting even a few 24-bit CRCs to their least distance takes gigabytes on these frames.
-NOT_SAMPLED = ("Galileo I/NAV", "NB-IoT NPDSCH, 3200 bits")
-# Trying every polynomial on these is at or over the default budget.
-SECONDS = dict.fromkeys(("GPRS CS-2", "GPRS CS-3", "DAB FIB"), 450)
+# Counting one 24-bit CRC to its least distance takes seconds and gigabytes on these frames.
+HEAVY = ("Galileo I/NAV", "NB-IoT NPDSCH, 3200 bits")
+HEAVY_SAMPLE = 20
+HEAVY_BUDGET = cc.Budget(seconds=1000, megabytes=6000)
 # One estimate is good to about 10%, so the ratio of two means over these is good to about 4%.
 SEEDS = range(1, 13)
 
@@ -32,8 +32,10 @@ def deployed_audit() -> Pieces:
 
 
 def _audited(frame: str, link: cc.Link, frame_error_rate: float) -> Iterator[Row]:
-    sample = SAMPLE if link.m == SAMPLED_DEGREE and frame not in NOT_SAMPLED else None
-    row = audit_row(link, frame_error_rate, sample, SECONDS.get(frame))
+    if frame in HEAVY:
+        row = audit_row(link, frame_error_rate, HEAVY_SAMPLE, HEAVY_BUDGET)
+    else:
+        row = audit_row(link, frame_error_rate, SAMPLE if link.m == SAMPLED_DEGREE else None)
     yield dict.fromkeys(_COLUMNS) | row | {"frame": frame}
 
 

@@ -13,14 +13,19 @@ from ccrc_lib.model.channel import DECISIONS, as_channel, pairwise_error
 from ccrc_lib.model.code import ConvCode, as_code
 from ccrc_lib.model.link import Link
 from ccrc_lib.model.snr import ebn0_offset_db, symbol_snr_db
-from ccrc_lib.paper.transfer import state_diagram
 from ccrc_lib.runtime.arrays import Array, Floats
 from ccrc_lib.runtime.budget import Budget
 from ccrc_lib.runtime.display import Displayed
 from ccrc_lib.runtime.errors import InputError, one_of, positive_number
 from ccrc_lib.runtime.jit import kernel
 from ccrc_lib.runtime.progress import progress
-from ccrc_lib.spectrum.events import EventSpectrum, event_spectrum, free_distance, require_finite
+from ccrc_lib.spectrum.events import (
+    EventSpectrum,
+    event_spectrum,
+    free_distance,
+    require_finite,
+    state_diagram,
+)
 
 _DEPTH_PAST_DFREE = 20  # By default: the tail is then small wherever the bound is of use.
 _SEARCHED_DB = (-10, 50)  # Every target is met between these.

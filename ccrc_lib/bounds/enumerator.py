@@ -14,7 +14,7 @@ from ccrc_lib.runtime.arrays import Array
 from ccrc_lib.runtime.budget import Cost
 from ccrc_lib.runtime.jit import kernel
 from ccrc_lib.runtime.progress import progress
-from ccrc_lib.spectrum.listing import ones, packed
+from ccrc_lib.spectrum.listing import ones, packed, span
 
 _LOW_BITS = 12  # The low table stays in the cache.
 _ROWS_AT_ONCE = 1 << 12  # Of the high table: about 50 ms of work.
@@ -44,27 +44,19 @@ def weight_enumerator(link: Link) -> Array:
     # Each word of entering bits begins with the `memory` bits before it.
     stages = (np.arange(0, link.stages, 64 - memory)[:, None] + np.arange(64) - memory).ravel()
     entering = entering[:, stages % link.stages] * (stages < link.stages)
-    rows = np.hstack([packed(sent), packed(entering)[:, : len(stages) // 64]])
+    rows = np.hstack([packed(sent), packed(entering)])
     basis = rows[:-1] ^ rows[-1]
     shape = link.stages // memory + 1, link.sent_bits + 1
     uncovered = np.delete(basis, list(link.covered or range(link.k)), axis=0)
     counts = np.zeros(shape, np.int64)
     for some, step in ((basis, 1), (uncovered, -1)):
-        low = _span(some[:_LOW_BITS]).T.copy()
-        high = _span(some[_LOW_BITS:])
+        low = span(some[:_LOW_BITS]).T.copy()
+        high = span(some[_LOW_BITS:])
         with progress("Weighing all codewords", len(high)) as advance:
             for part in np.split(high, range(_ROWS_AT_ONCE, len(high), _ROWS_AT_ONCE)):
                 _count(counts, step, low, part, len(stages) // 64, memory)
                 advance(len(part))
     return counts
-
-
-def _span(rows: Array) -> Array:
-    """The XOR of every subset of the rows."""
-    sums = np.zeros((1, rows.shape[1]), np.uint64)
-    for row in rows:
-        sums = np.vstack([sums, sums ^ row])
-    return sums
 
 
 @kernel

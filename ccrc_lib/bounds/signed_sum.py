@@ -118,7 +118,7 @@ class SignedSum:
                 some = np.arange(first, min(first + step, words))
                 yield np.column_stack([some, np.ones_like(some)])
         else:
-            runs = _cut_cycles(_polynomial(self.link), self.checks, len(self.gains), self.windows)
+            runs = _cut_cycles(self.link.divisor, self.checks, len(self.gains), self.windows)
             yield from np.split(runs, range(step, len(runs), step))
 
     def _sum_of_runs(self, runs: Array) -> tuple[float, float, int]:
@@ -224,7 +224,7 @@ def subset_syndromes(link: Link, frame: Frame, checks: int) -> Array:
 
     A subset is made of random sums of checks, since any single one is blind to most parity bits.
     """
-    syndromes = frame.syndromes([_polynomial(link) >> 1])[0]
+    syndromes = frame.syndromes([link.divisor >> 1])[0]
     if checks < frame.checks:
         sums = np.random.default_rng(0).integers(1 << 64, size=checks, dtype=np.uint64)
         odd = np.bitwise_count(syndromes[:, None] & sums) & 1
@@ -260,10 +260,6 @@ def _bit_reversal(size: int) -> Array:
     return np.arange(size).reshape([2] * (size.bit_length() - 1)).T.ravel()
 
 
-def _polynomial(link: Link) -> int:
-    return link.crc.full if link.crc else 1
-
-
 def _most_windows(link: Link) -> int:
     """A run spans two frames. It holds no more than one cycle, and leaves work for every lane."""
     frame = link.frame
@@ -271,7 +267,7 @@ def _most_windows(link: Link) -> int:
         return 1
     period = len(frame.weights)
     most = min(frame.n // period + 1, 2**frame.m // _LANES, _VECTORS_KEPT // len(origins(frame)))
-    cycle = gf2.order(_polynomial(link), most * period)
+    cycle = gf2.order(link.divisor, most * period)
     return max(1, min(most, cycle // math.gcd(cycle, period)) if cycle else most)
 
 

@@ -9,6 +9,7 @@ from ccrc_lib.experiments.stored import read_stored
 from ccrc_lib.links.deployed import deployed_systems
 from ccrc_lib.model.link import Link
 from ccrc_lib.rates.undetected import undetected_rate
+from ccrc_lib.runtime.budget import Budget
 from ccrc_lib.search.design import design_crc
 from ccrc_lib.spectrum.undetected import undetected_spectrum
 
@@ -31,11 +32,11 @@ def audited_links() -> dict[str, Link]:
 
 
 def audit_row(
-    link: Link, frame_error_rate: float, sample: int | None = None, budget: float | None = None
+    link: Link, frame_error_rate: float, sample: int | None = None, budget: Budget | None = None
 ) -> dict[str, Any]:
     """The link's own CRC and, under `new_`, the winner of a `sample` or of all polynomials.
 
-    Above degree 16 there is no search without a `sample`. `budget` is the search's, in seconds.
+    Above degree 16 there is no search without a `sample`. `budget` is the search's.
     Polynomials are in full form.
     """
     row = {"frame_error_rate": frame_error_rate, "degree": link.m} | _judged(link, frame_error_rate)

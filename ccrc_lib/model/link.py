@@ -162,6 +162,11 @@ class Link(Displayed):
         return self.crc.degree if self.crc else 0
 
     @property
+    def divisor(self) -> int:
+        """The CRC's whole polynomial. With no CRC it is 1, which every error passes."""
+        return self.crc.full if self.crc else 1
+
+    @property
     def n(self) -> int:
         """The number of bits that enter the encoder."""
         return len(self.order) if self.order else self.k + self.m

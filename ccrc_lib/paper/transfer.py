@@ -12,7 +12,7 @@ from ccrc_lib.model.code import ConvCode, as_code
 from ccrc_lib.runtime.arrays import Array
 from ccrc_lib.runtime.display import Displayed
 from ccrc_lib.runtime.errors import InputError, quoted, whole_number
-from ccrc_lib.spectrum.events import require_finite, resting_states
+from ccrc_lib.spectrum.events import require_finite, state_diagram
 
 # The most state equations that are solved in seconds: in D alone, in more variables, in floats.
 MAX_NODES_IN_D = 64
@@ -140,25 +140,6 @@ def transfer_value(code: ConvCode, d: float) -> float:
         return np.inf
     # For a non-negative A, the sum of its powers converges just when (I - A) x = 1 has x > 0.
     return float(gains[0, 0] + gains[0, 1:] @ paths) if probe.min() > 0 else np.inf
-
-
-def state_diagram(code: ConvCode) -> Array:
-    """The branches that an error event can take, as rows (source, target, weight, bits set).
-
-    Node 0 is every start and end of an event. The others are the nonzero states, phase by phase.
-    """
-    machine = code.machine
-    numbers = np.arange(code.period)[:, None] * (machine.states - 1) + np.arange(machine.states)
-    node = np.where(resting_states(code), 0, numbers)
-    branch = np.arange(len(machine.following))
-    state = branch % machine.states
-    sources = node[:, state]
-    targets = np.roll(node, -1, axis=0)[:, machine.following]
-    columns = np.broadcast_arrays(
-        sources, targets, machine.weights, np.bitwise_count(machine.inputs)
-    )
-    opens = (state == 0) & (branch > 0)
-    return np.asarray(np.dstack(columns)[opens | (sources > 0)])
 
 
 def _gains(code: ConvCode, d: Any, n: Any, most: int) -> Array:

@@ -35,14 +35,16 @@ class Memory:
 
     def at(self, *index: Value, skip: int = 0) -> "Memory":
         """The memory from `skip` bytes past `index` on, to be indexed by one number."""
-        builder, flat = self._builder, copy(self)
+        builder = self._builder
+        flat = copy(self)
         first = builder.gep(self._pointer(index, ir.IntType(8)), [integer(skip)])
         flat._locate = partial(builder.gep, builder.bitcast(first, self.element.as_pointer()))
         return flat
 
     def prefetch(self, *index: Value) -> None:
         """Start to bring a line into the cache. It may lie beyond the array."""
-        line, word = self._pointer(index, ir.IntType(8)), ir.IntType(32)
+        line = self._pointer(index, ir.IntType(8))
+        word = ir.IntType(32)
         signature = ir.FunctionType(ir.VoidType(), [line.type, word, word, word])
         fetch = cgutils.get_or_insert_function(self._builder.module, signature, "llvm.prefetch.p0")
         self._builder.call(fetch, [line, word(0), word(3), word(1)])  # To read, soon, as data.

@@ -15,7 +15,8 @@ from ccrc_lib.runtime.errors import InputError, quoted
 from ccrc_lib.runtime.files import writable_file, write_atomically
 from ccrc_lib.search.candidates import Candidates
 
-FORMAT, VERSION = "ccrc search checkpoint", 3
+FORMAT = "ccrc search checkpoint"
+VERSION = 3
 
 _SAVE_SECONDS = 1.0
 
@@ -50,7 +51,8 @@ class Checkpoint:
         self.path = writable_file(path, "checkpoint")
         self.search = search
         self._passes = {position.key: position for position in self._load(candidates, snr_slack)}
-        self._due, self._failing = 0.0, False
+        self._due = 0.0
+        self._failing = False
 
     def furthest(self, start: Position) -> Position:
         """Where the pass that begins at `start` stopped. An exact one serves for any beam."""

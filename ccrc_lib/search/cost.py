@@ -8,7 +8,7 @@ from functools import lru_cache
 from ccrc_lib.runtime.budget import Budget, Cost
 from ccrc_lib.runtime.errors import BudgetError, InputError
 from ccrc_lib.search.candidates import Candidates
-from ccrc_lib.search.plan import depth_with_hits, expected_hits, in_turn
+from ccrc_lib.search.plan import depth_with_hits, in_turn
 from ccrc_lib.search.problem import Problem, with_degree
 from ccrc_lib.search.ranking import ByCounts, Score
 from ccrc_lib.search.sieves.step import LEADERS_SEEN
@@ -23,7 +23,7 @@ _STAGES = 3
 _MANY_LEADERS = 100
 _BAR_LAG = 100
 # About this many steps of a pass have more candidates than they can afford.
-_BEAM_STEPS = 6
+_BEAM_STEPS = 3
 # A proof is worth far more time than a finer order among leaders that cannot be told apart.
 _TO_PROVE = 4
 _PROOF_COUNTS = 3
@@ -56,8 +56,7 @@ def _counts_cost(problem: Problem) -> Cost:
     count = problem.candidates.count
     if count > MOST_CANDIDATES:
         return HOPELESS
-    dmin = depth_with_hits(problem.typical.link, math.log(count + 1))  # About the winner's.
-    exact = problem.exact_cost(dmin)
+    exact = problem.exact_cost(problem.likely_dmin)
     if not math.isfinite(sum(exact)):
         return HOPELESS
     total = Cost(count * _HANDLING_SECONDS, 0)
@@ -66,22 +65,17 @@ def _counts_cost(problem: Problem) -> Cost:
     # For most of the search the bar is that of leaders among far fewer candidates.
     bar = Score(-depth_with_hits(problem.typical.link, math.log(count / _BAR_LAG + 2)), 1)
     steps = [(0, step) for step in problem.steps(problem.ranking.prices(bar))]
-    for _, step in in_turn(steps, exact.seconds, lambda: left):  # noqa: B023
+    for _, step in in_turn(steps, exact.seconds, lambda: left, problem.keep):  # noqa: B023
         total = total.then(Cost(step.seconds_for(left), step.setup.megabytes))
-        hits = max(step.hits, expected_hits(problem.typical.link, step.depth))
-        left = min(left, max(leaders, count * math.exp(-hits)))
+        left = min(left, max(leaders, count * math.exp(-step.hits)))
     return total.then(exact.times(left))
 
 
 def allowance(problem: Problem, to_prove: bool = False) -> Budget:
     """For each stage of a ranking by a bound: a multiple of that by counts, between two shares."""
-    least = problem.budget.for_refinement()
-    if not to_prove:
-        least = replace(least, seconds=least.seconds / problem.members)
     seconds = counts_cost(replace(problem, keep=1)).seconds * (_TO_PROVE if to_prove else _TO_RANK)
-    return replace(
-        least, seconds=sorted([least.seconds, seconds, problem.budget.share("ranking").seconds])[1]
-    )
+    seconds = min(seconds, problem.budget.share("ranking").seconds)
+    return replace(problem.refinement, seconds=max(seconds, problem.refinement.seconds))
 
 
 def proof_allowance(problem: Problem) -> Budget:

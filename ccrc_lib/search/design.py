@@ -3,12 +3,10 @@
 import hashlib
 import math
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import astuple, replace
 from typing import Any
-
-import numpy as np
 
 from ccrc_lib.bounds.union import KINDS
 from ccrc_lib.model.channel import as_channel
@@ -21,7 +19,7 @@ from ccrc_lib.search import finals
 from ccrc_lib.search.candidates import Wanted
 from ccrc_lib.search.checkpoint import Checkpoint
 from ccrc_lib.search.cost import beam_seconds, proof_allowance, require_affordable
-from ccrc_lib.search.depth import ROUNDING, first_depth, proving_depth
+from ccrc_lib.search.depth import ROUNDING, first_depth, is_decided_near_dmin, proving_depth
 from ccrc_lib.search.problem import Problem, as_problem
 from ccrc_lib.search.proof import bound_within, log_gap, log_rival
 from ccrc_lib.search.ranking import ByBound, ByCounts
@@ -36,6 +34,7 @@ Point = tuple[float | None, float | None, float | None]
 _HIGHEST_DB = 40
 # The SNR of a frame error rate is measured, and another release may find it this far away.
 _MEASURED_DB = 0.15
+_AT_ONCE = 1 << 16
 _RUNNERS_UP = 5
 _MOST_LISTED_RUNNERS_UP = 50
 # A proof needs a rival besides the winner and its reciprocal.
@@ -167,19 +166,22 @@ def leaving_the_leader(scanner: Scanner) -> Iterator[None]:
 
 
 def best_design(problem: Problem, scanner: Scanner, max_distance: int | None = None) -> Design:
-    """Rank by counts, and then, starting from those leaders, by the bound if there is one."""
+    """Rank by counts or by the bound. At a high SNR the bound starts from the leaders by counts."""
     if max_distance is not None:
         problem.budget.require("comparing CRCs", "max_distance", max_distance, problem.typical.cost)
     if isinstance(problem.ranking, ByCounts):
-        return finals.by_counts(_by_counts(problem, scanner), max_distance)
+        return finals.by_counts(_pass(problem, scanner), max_distance)
     hard = problem.bound.channel.decisions == "hard"
     fewest = 2 * finals.MOST_ESTIMATES if hard else _FEWEST_LEADERS
     problem = replace(problem, keep=max(problem.keep, fewest))
-    standings = _by_counts(problem, scanner)
-    dmin = -standings.leaders[standings.winner].minus_depth
+    dmin = problem.likely_dmin
+    seeds = []
+    if max_distance is not None or is_decided_near_dmin(problem.at_depth(dmin)):
+        leaders = _pass(replace(problem, ranking=ByCounts()), scanner).leaders
+        seeds = list(leaders)
+        dmin = -leaders[seeds[0]].minus_depth
     if max_distance is None:
-        problem = problem.at_depth(dmin)
-        problem = problem.at_depth(first_depth(problem, problem.score(standings.winner).amount))
+        problem = problem.at_depth(first_depth(problem.at_depth(dmin)))
         beam = beam_seconds(problem)
     elif max_distance >= dmin:
         problem = problem.at_depth(max_distance)
@@ -190,37 +192,44 @@ def best_design(problem: Problem, scanner: Scanner, max_distance: int | None = N
             f"undetectable codeword below distance {dmin}. Use at least that"
         )
     problem = replace(problem, keep=max(problem.keep, finals.finalists(problem)))
-    standings = _by_bound(problem, scanner, standings, beam)
+    standings = _ever_deeper(problem, scanner, seeds, beam)
     # A beam may be all that stands in the way of a proof.
     alone = problem.members == 1
     if alone and standings.narrowed and _is_proven(replace(standings, left_out=math.inf)):
-        standings = _by_bound(
-            standings.problem, scanner, standings, beam_seconds(problem, to_prove=True)
-        )
+        beam = beam_seconds(problem, to_prove=True)
+        standings = _ever_deeper(standings.problem, scanner, list(standings.leaders), beam)
     return finals.by_bound(standings, _is_proven(standings))
 
 
-def _by_counts(problem: Problem, scanner: Scanner) -> Standings:
-    standings = scanner.best(replace(problem, ranking=ByCounts()))
+def _pass(
+    problem: Problem, scanner: Scanner, seeds: Sequence[int] = (), beam: float | None = None
+) -> Standings:
+    """Through all the candidates, for those that are no worse than the best `seeds`."""
+    seeds = seeds[: problem.keep]
+    standings = scanner.best(problem, seeds, max(map(problem.score, seeds), default=None), beam)
     if not standings.leaders:
         raise _too_demanding(problem)
     return standings
 
 
-def _by_bound(
-    problem: Problem, scanner: Scanner, before: Standings, beam: float | None
+def _ever_deeper(
+    problem: Problem, scanner: Scanner, seeds: list[int], beam: float | None
 ) -> Standings:
-    """A pass that starts from the leaders `before`. With a beam, deeper ones while they help."""
-    seeds = list(before.leaders)[: problem.keep]
-    standings = scanner.best(problem, seeds, max(map(problem.score, seeds)), beam)
+    """A pass by the bound, and then deeper ones while they help, unless the depth was asked for."""
+    standings = _pass(problem, scanner, seeds, beam)
+    winner = standings.winner
+    counted = standings.leaders[winner].amount
+    depth = problem.bound.depth
     # A family needs each member's best bound, but no proof that has to win back a beam's losses.
     hopeful = problem.members == 1 or not standings.narrowed
-    if beam and hopeful and problem.bound.channel.decisions == "soft":
-        counted = standings.leaders[standings.winner].amount
-        lead = log_gap(counted, log_rival(problem.link, standings.leaders, standings.winner))
-        if (depth := proving_depth(problem, counted, lead)) > problem.bound.depth:
-            return _by_bound(problem.at_depth(depth), scanner, standings, beam)
-    return standings
+    if counted == -math.inf:  # The estimate of the greatest dmin was too low.
+        depth = -replace(problem, ranking=ByCounts()).score(winner).minus_depth
+    elif beam and hopeful:
+        lead = log_gap(counted, log_rival(problem.link, standings.leaders, winner))
+        depth = proving_depth(problem, counted, lead)
+    if depth == problem.bound.depth:
+        return standings
+    return _ever_deeper(problem.at_depth(depth), scanner, list(standings.leaders), beam)
 
 
 def _is_proven(standings: Standings) -> bool:
@@ -243,12 +252,12 @@ def _too_demanding(problem: Problem) -> TooDemanding:
     candidates = problem.candidates
     k = covered_bits(problem.link)
     least = problem.min_hamming_distance or 0
-    best = 0
-    for first in candidates.numbers[::4096]:
-        koopmans = candidates.koopmans(range(first, min(first + 4096, candidates.numbers.stop)))
-        best = np.max(hamming_distances(koopmans, k, least, budget=problem.budget), initial=best)
-        if best == least - 1:
-            break
+    numbers = candidates.numbers
+    blocks = (range(first, min(first + _AT_ONCE, numbers.stop)) for first in numbers[::_AT_ONCE])
+    best = max(
+        hamming_distances(candidates.koopmans(block), k, least, budget=problem.budget).max()
+        for block in blocks
+    )
     who = f"no CRC of degree {problem.degree}"
     most = "the best possible"
     if not candidates.exhaustive:

@@ -5,7 +5,7 @@ on every link's counted part, so one pass serves, with the steps of all the link
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -246,15 +246,13 @@ def _points(count: int, **ways: Any) -> list[tuple[Any, ...]]:
             "a loss is a ratio of rates, so give `snr_db`, `ebn0_db` or `frame_error_rate`. "
             "Without an SNR, `good_crcs` has the paper's rule for several lengths"
         )
-    columns = []
-    for name, given in ways.items():
-        several = isinstance(given, Sequence) or np.ndim(given)
-        columns.append(list(given) if several and not isinstance(given, str) else [given] * count)
-        if len(columns[-1]) != count:
+    columns = {name: np.array(given, object) for name, given in ways.items()}
+    for name, column in columns.items():
+        if column.shape not in ((), (count,)):
             raise InputError(
-                f"`{name}` has {len(columns[-1])} values for {count} links: give one, or one each"
+                f"`{name}` has {column.size} values for {count} links: give one, or one each"
             )
-    return list(zip(*columns, strict=True))
+    return list(zip(*(np.broadcast_to(column, count) for column in columns.values()), strict=True))
 
 
 def _ratios(logs: ArrayLike) -> list[float]:

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 
@@ -10,7 +11,6 @@ from ccrc_lib.bounds.union import evaluate
 from ccrc_lib.rates.undetected import UndetectedRate, undetected_rate
 from ccrc_lib.runtime.errors import BudgetError
 from ccrc_lib.runtime.progress import progress
-from ccrc_lib.search.cost import allowance
 from ccrc_lib.search.problem import Problem
 from ccrc_lib.search.proof import twin
 from ccrc_lib.search.result import Candidate, Design, as_candidate, as_design
@@ -31,42 +31,39 @@ def by_counts(standings: Standings, limit: int | None) -> Design:
     spectra = dict[int, UndetectedSpectrum]()
     for _, tied in itertools.groupby(standings.leaders, standings.leaders.get):
         spectra |= _break_ties(problem, list(tied), limit)
-    (winner, best), *others = spectra.items()
-    ties = [koopman for koopman, other in others if other.counts == best.counts]
-    if limit is not None and limit > best.max_distance:
-        spectra[winner] = spectrum_to(problem.counter(best.link, 1), limit)
+    winner, *others = spectra
+    ties = [koopman for koopman in others if spectra[koopman].counts == spectra[winner].counts]
+    if limit is not None and limit > spectra[winner].max_distance:
+        spectra[winner] = spectrum_to(problem.counter(spectra[winner].link, 1), limit)
     ranked = [as_candidate(problem, spectrum) for spectrum in spectra.values()]
     return as_design(standings, ranked, spectra[winner], ties, proven=True)
 
 
 def _break_ties(
-    problem: Problem, koopmans: list[int], limit: int | None
+    problem: Problem, tied: list[int], limit: int | None
 ) -> dict[int, UndetectedSpectrum]:
     """Spectra in rank order, each as deep as it took to part it from the others."""
-    spectra = {koopman: problem.spectrum(koopman) for koopman in koopmans}
-    dmin = spectra[koopmans[0]].max_distance
-    stride = problem.link.frame.repetition
-    last = dmin + TIE_DISTANCES * stride if limit is None else limit
+    spectra = {koopman: problem.spectrum(koopman) for koopman in tied}
+    dmin = spectra[tied[0]].max_distance
+    reach = TIE_DISTANCES * problem.link.frame.repetition
+    last = dmin + reach if limit is None else limit
     allowed = problem.budget.for_refinement() if limit is None else problem.budget
-    counters = {k: problem.counter(spectra[k].link, len(koopmans)) for k in koopmans}
-    groups = [koopmans]
-    with progress("Breaking ties", len(koopmans) * (last - dmin)) as advance:
-        for depth in allowed.deepening(
-            counters[koopmans[0]].cost, dmin, last, stride * TIE_DISTANCES // 2
-        ):
-            for koopman in (k for group in groups if len(group) > 1 for k in group):
+    counters = {koopman: problem.counter(spectra[koopman].link, len(tied)) for koopman in tied}
+
+    def counts(koopman: int) -> tuple[int, ...]:
+        spectrum = spectra[koopman]
+        return tuple(spectrum.counts.get(d, 0) for d in range(spectrum.max_distance + 1))
+
+    with progress("Breaking ties", len(tied) * (last - dmin)) as advance:
+        for depth in allowed.deepening(counters[tied[0]].cost, dmin, last, reach // 2):
+            for koopman in tied:
                 if further := depth - spectra[koopman].max_distance:
                     spectra[koopman] = spectrum_to(counters[koopman], depth)
                     advance(further)
-            keys = {k: [s.counts.get(d, 0) for d in range(depth + 1)] for k, s in spectra.items()}
-            groups = [
-                list(level)
-                for group in groups
-                for _, level in itertools.groupby(sorted(group, key=keys.__getitem__), keys.get)
-            ]
-            if len(groups) == len(koopmans):
+            level = Counter(map(counts, tied))
+            if not (tied := [koopman for koopman in tied if level[counts(koopman)] > 1]):
                 break
-    return {koopman: spectra[koopman] for group in groups for koopman in group}
+    return {koopman: spectra[koopman] for koopman in sorted(spectra, key=counts)}
 
 
 def finalists(problem: Problem) -> int:
@@ -77,7 +74,7 @@ def finalists(problem: Problem) -> int:
     if affordable_checks(link, problem.budget) < link.frame.checks:
         return 0
     each = tail_seconds(link) + problem.exact_cost(problem.bound.depth).seconds
-    return min(_MOST_BOUNDS, int(allowance(problem).seconds / each))
+    return min(_MOST_BOUNDS, int(problem.refinement.seconds / each))
 
 
 def judged(problem: Problem, koopman: int) -> Candidate:

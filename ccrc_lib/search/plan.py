@@ -1,13 +1,14 @@
 """Which steps a search may take, and how it chooses among them. It counts work to choose."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import lru_cache
 
 from ccrc_lib.model.link import Link
 from ccrc_lib.search.sieves.information_sets import information_sets
 from ccrc_lib.search.sieves.inner_codewords import codeword_list
-from ccrc_lib.search.sieves.ladder import rung, single_errors
+from ccrc_lib.search.sieves.ladder import rung
 from ccrc_lib.search.sieves.pairs import double_errors
 from ccrc_lib.search.sieves.step import Prices, Step
 from ccrc_lib.search.sieves.stretch import is_periodic, plain_stretch
@@ -30,25 +31,14 @@ _FEWEST_HITS = 0.3
 def sieves(link: Link, prices: Prices) -> list[Step]:
     """Every step that could serve these prices. The link's polynomial plays no part."""
     frame = link.frame
-    stretch = plain_stretch(frame).part
-    stages = plain_stretch(frame).stages
-    # Errors across a seam, as where the parity is moved or the frame wraps, can be the most.
-    wraps = link.code.termination == "tail-biting"
-    most = not wraps and 2 * len(stages) > len(link.covered or range(link.n))
-    nearly_all = stages.stop >= link.n and len(stages) > link.n / _NEARLY
-    if steps := double_errors(stretch, link.m, prices):
-        steps.append(single_errors(stretch, link.m, prices))
-    steps += information_sets(frame, prices, expected_hits(link, prices.depth - 1))
+    steps = double_errors(plain_stretch(frame).part, link.m, prices)
     depth = prices.depth
+    hits = expected_hits(link, depth)
+    steps += information_sets(frame, prices, expected_hits(link, depth - 1), hits)
     while True:
-        hits = expected_hits(link, depth)
-        whole = rung(frame_parts(frame, False), link.m, prices, depth)
-        steps.append(whole._replace(hits=hits, depth=depth))
-        if most and not is_periodic(frame):
-            inside = rung([[stretch]], link.m, prices, depth)
-            steps.append(inside._replace(depth=depth, sure=False) if nearly_all else inside)
+        steps.append(rung(frame, prices, depth, hits))
         if listed := codeword_list(link, depth):
-            steps.append(listed.step(prices, depth, hits))
+            steps.append(listed.step(prices, hits))
         depth = depth_with_hits(link, hits / _LEAST_RATIO) - 1
         if (hits := expected_hits(link, depth)) < _FEWEST_HITS:
             return steps
@@ -57,23 +47,23 @@ def sieves(link: Link, prices: Prices) -> list[Step]:
 
 
 def in_turn(
-    steps: list[tuple[int, Step]], exact_seconds: float, left: Callable[[], float]
+    steps: list[tuple[int, Step]], exact_seconds: float, left: Callable[[], float], leaders: float
 ) -> Iterator[tuple[int, Step]]:
     """Each time, the cheapest step for the candidates `left`, with the number of its link.
 
-    A step is passed over if another has seen all its codewords, or if exact counts cost less.
+    A step is passed over if one that finds as much has been taken, or if it costs more than the
+    exact counts that it can spare. It spares none of the `leaders`.
     """
-    while steps and (count := left()):
-        link, step = min(steps, key=lambda entry: entry[1].seconds_for(count))
-        seen = -1
-        if not step.optional or step.seconds_for(count) < count * exact_seconds:
+    most_hits = defaultdict[int, float](lambda: -1)
+    waiting = list(steps)
+    while waiting and (count := left()):
+        link, step = min(waiting, key=lambda entry: entry[1].seconds_for(count))
+        waiting.remove((link, step))
+        pays = step.seconds_for(count) < (count - leaders) * exact_seconds
+        if not step.optional or (pays and step.hits > most_hits[link]):
             yield link, step
-            seen = step.depth
-        steps = [
-            (number, other)
-            for number, other in steps
-            if other is not step and not (number == link and 0 <= other.depth <= seen)
-        ]
+            if step.thorough:
+                most_hits[link] = max(most_hits[link], step.hits)
 
 
 @lru_cache(maxsize=256)
@@ -93,6 +83,5 @@ def expected_hits(link: Link, depth: int) -> float:
     slides = is_periodic(link.frame)
     if not slides and (listed := codeword_list(link, depth)):
         return listed.patterns / 2.0**link.m
-    groups = frame_parts(link.frame, False)
-    matches = sum(plan_exclusion(group, link.m, depth, None).matches for group in groups)
+    matches = plan_exclusion(frame_parts(link.frame, False), link.m, depth, None).matches
     return matches if slides else matches / math.ceil(link.stages / _BUNCHES)

@@ -9,13 +9,12 @@ import numpy as np
 from ccrc_lib.model.code import ConvCode
 from ccrc_lib.model.crc import CRC, placeholder_crc, with_polynomial
 from ccrc_lib.model.link import Link, covered_bits
-from ccrc_lib.notation.crc_catalogue import Definition
-from ccrc_lib.notation.crc_text import MAX_DEGREE
+from ccrc_lib.notation.crc_catalogue import MAX_DEGREE, Definition
 from ccrc_lib.runtime.arrays import Array, Floats
 from ccrc_lib.runtime.budget import Budget, Cost, as_budget
 from ccrc_lib.runtime.errors import InputError, whole_number
 from ccrc_lib.search.candidates import Candidates, Wanted, as_candidates, listed_crcs
-from ccrc_lib.search.plan import sieves
+from ccrc_lib.search.plan import depth_with_hits, sieves
 from ccrc_lib.search.ranking import ByBound, ByCounts, Ranking, Score
 from ccrc_lib.search.sieves.inner_codewords import (
     CACHE_MEGABYTES,
@@ -54,7 +53,7 @@ class _SharingCounter(CodewordCounter):
         cost, listed = self._by_list(depth)
         if not listed or not self.budget.admits(cost):
             return super().count(depth)
-        shapes = {s: n for s, n in listed.shapes(self.full >> 1).items() if sum(s) <= depth}
+        shapes = {s: n for s, n in listed.shapes(self.link.divisor >> 1).items() if sum(s) <= depth}
         return Tally(by_distance(shapes), shapes, "exclusion", int(listed.walked))
 
     def _by_list(self, depth: int) -> tuple[Cost, CodewordList | None]:
@@ -104,6 +103,17 @@ class Problem:
         """A candidate with no special structure, which stands for all of them in estimates."""
         crc = CRC.from_koopman((0x9E3779B97F4A7C15 >> 64 - self.degree) | 1)
         return CodewordCounter(self.link.with_crc(crc), self.budget, self.ranking.methods)
+
+    @property
+    def likely_dmin(self) -> int:
+        """An estimate of the greatest dmin: one candidate in all escapes so many errors by luck."""
+        return depth_with_hits(self.typical.link, math.log(self.candidates.count + 1))
+
+    @property
+    def refinement(self) -> Budget:
+        """For one piece of optional work on this link."""
+        whole = self.budget.for_refinement()
+        return replace(whole, seconds=whole.seconds / self.members)
 
     def exact_cost(self, depth: int) -> Cost:
         """The estimated cost of counting one candidate."""
@@ -207,9 +217,10 @@ def as_problem(
     """From a user's words. `link` may be a code, with `k`."""
     listed = listed_crcs(candidates)
     if degree is None:
-        degree = listed[0].degree if listed else link.m if isinstance(link, Link) else 0
-        if not degree:
+        crc = listed[0] if listed else getattr(link, "crc", None)
+        if not crc:
             raise InputError("give the degree of the CRC to design, as `degree=16`")
+        degree = crc.degree
     degree = whole_number(degree, "degree", 1, MAX_DEGREE)
     if min_hamming_distance is not None:
         min_hamming_distance = whole_number(min_hamming_distance, "min_hamming_distance", 1, 65)

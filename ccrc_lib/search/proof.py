@@ -8,7 +8,7 @@ import numpy as np
 from ccrc_lib import gf2
 from ccrc_lib.bounds.crc_tail import affordable_checks
 from ccrc_lib.bounds.inner_tail import log_heavy_sum
-from ccrc_lib.bounds.union import UndetectedBound, evaluate
+from ccrc_lib.bounds.union import UndetectedBound, evaluate, greatest_useful_depth
 from ccrc_lib.model.code import ConvCode
 from ccrc_lib.model.link import Link
 from ccrc_lib.runtime.budget import Budget
@@ -17,8 +17,6 @@ from ccrc_lib.search.ranking import Leaders
 from ccrc_lib.search.sieves.inner_codewords import inner_to
 from ccrc_lib.spectrum.undetected import UndetectedSpectrum, spectrum_to
 
-# A proof counts at most this many distances past the ranking.
-_REACH = 20
 # Below this a bound that is held as a float has lost its digits.
 _LEAST_LOG = -690
 # Few CRCs let less than this part of an average one's tail pass.
@@ -32,12 +30,9 @@ def bound_within(
 ) -> UndetectedBound | None:
     """A bound of at most exp(`log_goal`), from deeper counts or the CRC's own tail, or None."""
     ranking = problem.bound
-    link = spectrum.link
-    counting = problem.counter(link, 1)
+    counting = problem.counter(spectrum.link, 1)
     start = spectrum.max_distance
-    limit = max(start, min(start + _REACH * link.frame.repetition, link.sent_bits))
-    if counting.method(limit) == "listing" and allowed.admits(counting.cost(link.sent_bits)):
-        limit = link.sent_bits
+    limit = greatest_useful_depth(spectrum.link)
     deepest = allowed.largest(counting.cost, start, limit)
     for depth in allowed.deepening(counting.cost, start, deepest, limit):
         if depth > start:

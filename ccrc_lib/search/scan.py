@@ -6,7 +6,6 @@ meet a bar that is nearly the final one. Workers only run steps: the caller make
 no result depends on how the work is shared.
 """
 
-import itertools
 import math
 from collections.abc import Iterable, Sequence
 from contextlib import closing
@@ -23,21 +22,16 @@ from ccrc_lib.search.cost import counts_cost
 from ccrc_lib.search.plan import in_turn
 from ccrc_lib.search.problem import Problem
 from ccrc_lib.search.ranking import Leaders, Score
-from ccrc_lib.search.sieves.step import MOST_SHARE, Prices, Step
+from ccrc_lib.search.sieves.step import EXACT_COUNTS, MOST_SHARE, Prices, Step
 
 _FIRST_BLOCK = 64
-_FIRST_PART = 16
 _BLOCK_GROWTH = 7
 _LARGEST_BLOCK = 1 << 20
 # Estimated times. A block is the most that an interrupt loses, and a task what a worker is given.
 _BLOCK_SECONDS = 4
 _TASK_SECONDS = 0.15
-# Under a beam, a step's tables may take as long as this many steps.
-_SETUP_STEPS = 12
-# A beam is this many times wider once most candidates have used up this share of the limit. The
-# bar then drops most of them within a step or two, so the wider beam costs little.
-_NEAR_BAR_WIDTH = 6
-_NEAR_BAR = 0.1
+# A step may go this many times over a beam: for its tables, or to keep candidates that are level.
+_OVERRUN = 6
 # An executor is given blocks that would keep this many workers busy.
 _CLUSTER_WORKERS = 16
 
@@ -59,13 +53,11 @@ class Survivors(NamedTuple):
         koopmans: Their Koopman forms.
         logs: (links, candidates): lower bounds on the logs of their prices.
         left_out: For one link, the least such log among the candidates that a beam left out.
-        depth_seen: For one link, the distance up to which the steps saw every codeword.
     """
 
     koopmans: Array
     logs: Floats
     left_out: float
-    depth_seen: int
 
 
 @dataclass
@@ -170,54 +162,57 @@ class Scanner:
         self,
         limits: Sequence[tuple[Problem, Prices | None]],
         koopmans: Array,
-        beam: float | None = None,
+        beam: float = math.inf,
         blocks: int = 1,
+        exact_seconds: float = math.inf,
     ) -> Survivors:
-        """Run the steps of every link on one block, of so many `blocks` that share their tables."""
+        """Run the steps of every link on one block, of so many `blocks` that share their tables.
+
+        A step is taken only if it is cheaper than to score the candidates, at `exact_seconds` each.
+        By default, then, every codeword is seen.
+        """
+        first, _ = limits[0]
         steps = [
             (link, step)
             for link, (problem, prices) in enumerate(limits)
-            for step in problem.steps(prices, _setup_seconds(problem, beam))
+            for step in problem.steps(prices, _OVERRUN * beam)
         ]
-        exact = sum(
-            problem.exact_cost(prices.depth).seconds for problem, prices in limits if prices
-        )
-        shares, added = np.zeros((2, len(limits), len(koopmans)))
+        shares = np.zeros((len(limits), len(koopmans)))
         alive = np.arange(len(koopmans))
-        candidates = limits[0][0].candidates.count
+        portion = len(koopmans) / first.candidates.count
         left_out = math.inf
-        depth_seen = -1
 
-        def affordable(seconds: float, with_equals: bool) -> Array:
-            """Those that the beam takes into a step, the most promising first."""
+        def most_promising(seconds: float, overrun: int) -> Array:
+            """Those of `alive` that the beam takes into work of so many seconds each."""
             nonlocal left_out
             totals = shares[:, alive].sum(axis=0)
             order = np.argsort(totals, kind="stable")
             room = len(alive)
-            if beam and seconds * room > (allowed := beam * len(koopmans) / candidates):
-                # Where the bar is near, light codewords say less about who will stay under it.
-                width = _NEAR_BAR_WIDTH if np.median(totals) > _NEAR_BAR else 1
-                room = int(width * allowed / seconds) + 1
-                if with_equals:
-                    room = int(np.sum(totals <= totals[order[:room][-1]] * MOST_SHARE))
-                left_out = totals[order[room:]].min(initial=left_out)
+            if seconds * (room - portion * EXACT_COUNTS) > portion * beam:
+                room = int(portion * (EXACT_COUNTS + beam / seconds)) + 1
+                level = np.sum(totals <= totals[order[room - 1]] * MOST_SHARE)
+                room = int(min(level, overrun * room))
+            left_out = totals[order[room:]].min(initial=left_out)
             return alive.take(order[:room])
 
-        for link, step in in_turn(steps, exact, lambda: blocks * len(alive)):  # noqa: B023
-            alive = affordable(step.seconds, with_equals=True)
+        def left() -> int:
+            return blocks * len(alive)
+
+        # The leaders will be scored in any case, unless a beam leaves them out or none is scored.
+        leaders = blocks * first.keep if exact_seconds < beam == math.inf else 0
+        for link, step in in_turn(steps, exact_seconds, left, leaders):
+            # While nothing tells the candidates apart, none is left out.
+            if shares[:, alive].any():
+                alive = most_promising(step.seconds, _OVERRUN)
             found = self._run(step, koopmans[alive])
-            if step.adds:
-                found = added[link, alive] = added[link, alive] + found
             shares[link, alive] = np.maximum(shares[link, alive], found)
             alive = alive[shares[link, alive] <= MOST_SHARE]
-            if step.sure:
-                depth_seen = max(depth_seen, step.depth)
-        alive = affordable(exact, with_equals=False)
+        alive = most_promising(exact_seconds, 1)
         log_limits = np.array([[prices.limit if prices else 0] for _, prices in limits])
         with np.errstate(divide="ignore"):
             logs = np.log(shares[:, alive]) + log_limits
         return Survivors(
-            koopmans[alive], logs, math.log(left_out + math.ulp(0)) + log_limits.item(0), depth_seen
+            koopmans[alive], logs, math.log(left_out + math.ulp(0)) + log_limits.item(0)
         )
 
     def _settle(
@@ -228,7 +223,12 @@ class Scanner:
         while len(koopmans):
             sifted_at = standings.bar
             limits = goal.limits(sifted_at) if sifted_at else [(standings.problem, None)]
-            koopmans, logs, left_out, _ = self.sift(limits, koopmans, beam, blocks)
+            seconds = sum(
+                link.exact_cost(prices.depth).seconds for link, prices in limits if prices
+            )
+            koopmans, logs, left_out = self.sift(
+                limits, koopmans, beam or math.inf, blocks, seconds
+            )
             standings.left_out = min(standings.left_out, left_out)
             # The rest are sifted again once the bar moves to another depth.
             while len(koopmans) and _depth(standings.bar) == _depth(sifted_at):
@@ -256,24 +256,18 @@ class Scanner:
 
     def _blocks(self, problem: Problem, beam: float | None) -> list[range]:
         """Ranges of the candidates' numbers."""
-        first, count = problem.candidates.numbers.start, problem.candidates.count
-        size = _BLOCK_SECONDS * count / counts_cost(problem).seconds
+        numbers = problem.candidates.numbers
+        size = _BLOCK_SECONDS * problem.candidates.count / counts_cost(problem).seconds
         # A beam chooses within each block, which must then be the same for any workers.
         if not beam:
             size *= worker_count(self.workers) if self.executor is None else _CLUSTER_WORKERS
-        largest = int(min(size, _LARGEST_BLOCK))
-        # The first block has no bar to meet, so it is small where each candidate takes long.
-        least = min(_FIRST_BLOCK, 1 + largest // _FIRST_PART)
-        edges = [0]
-        while edges[-1] < count:
-            size = max(least, min(_BLOCK_GROWTH * edges[-1], largest))
-            edges.append(min(edges[-1] + size, count))
-        return [range(first + start, first + stop) for start, stop in itertools.pairwise(edges)]
-
-
-def _setup_seconds(problem: Problem, beam: float | None) -> float:
-    """For one step's tables. Those that a ranking by counts needs are always allowed."""
-    return max(_SETUP_STEPS * beam, counts_cost(problem).seconds) if beam else math.inf
+        largest = min(int(size) + 1, _LARGEST_BLOCK)
+        blocks = []
+        done = 0
+        while rest := numbers[done:]:
+            blocks.append(rest[: min(max(_FIRST_BLOCK, _BLOCK_GROWTH * done), largest)])
+            done += len(blocks[-1])
+        return blocks
 
 
 def _depth(bar: Score | None) -> int | None:

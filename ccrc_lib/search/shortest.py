@@ -10,12 +10,12 @@ from ccrc_lib.bounds.union import UndetectedBound, bound_by, greatest_useful_dep
 from ccrc_lib.model.code import ConvCode, as_code
 from ccrc_lib.model.crc import CRC
 from ccrc_lib.model.link import Link, covered_bits
-from ccrc_lib.notation.crc_text import MAX_DEGREE
+from ccrc_lib.notation.crc_catalogue import MAX_DEGREE
 from ccrc_lib.runtime.budget import Budget
 from ccrc_lib.runtime.display import Displayed
 from ccrc_lib.runtime.errors import InputError, positive_number, whole_number
 from ccrc_lib.runtime.progress import progress
-from ccrc_lib.search.candidates import as_candidates
+from ccrc_lib.search.candidates import Candidates
 from ccrc_lib.search.cost import require_affordable
 from ccrc_lib.search.design import TooDemanding, as_bound, best_design, bound_at, leaving_the_leader
 from ccrc_lib.search.plan import depth_with_hits
@@ -153,7 +153,8 @@ def shortest_crc(
 
 def _possible_links(code: Link | ConvCode | str, k: Any, max_degree: int) -> list[Link]:
     """A link for each degree, but those that the layout, the inputs or tail-biting rule out."""
-    frame, links = code if isinstance(code, Link) else as_code(code), []
+    frame = code if isinstance(code, Link) else as_code(code)
+    links = []
     for degree in range(1, max_degree + 1):
         with suppress(InputError):
             links.append(with_degree(frame, k, degree))
@@ -169,15 +170,14 @@ def _typical_bound(problem: Problem) -> float:
 def _hopeless(problem: Problem, target: float) -> str | None:
     """The reason, if by estimates alone no CRC of this degree can have a small enough bound."""
     log_target = math.log(target)
-    deepest = greatest_useful_depth(problem.link)
-    if log_lucky_tail(problem, deepest) <= log_target:
-        if _log_unavoidable(problem) > log_target:
-            return "the heavy codewords that any CRC lets pass are above that by themselves"
-        allowed = problem.budget.share("target")
-        deepest = allowed.largest(problem.typical.cost, problem.bound.depth, deepest)
-        if log_lucky_tail(problem, deepest) <= log_target:
-            return None
-    return f"the bound's tail beyond distance {deepest} is above that by itself"
+    if _log_unavoidable(problem) > log_target:
+        return "the tail of heavy codewords that any CRC lets pass is above that by itself"
+    allowed = problem.budget.share("target")
+    limit = greatest_useful_depth(problem.link)
+    deepest = allowed.largest(problem.typical.cost, problem.bound.depth, limit)
+    if log_lucky_tail(problem, deepest) > log_target:
+        return f"the bound's tail beyond distance {deepest} is above that by itself"
+    return None
 
 
 def _log_unavoidable(problem: Problem) -> float:
@@ -204,7 +204,7 @@ def _meeting(problem: Problem, scanner: Scanner, target: float) -> ShortestCRC |
             continue
         if (bound := _least_bound(problem, leader.crc.koopman, target)).upper <= target:
             if leader is not design:
-                alone = as_candidates([leader.crc], problem.degree)
+                alone = Candidates(problem.degree, listed=(leader.crc,))
                 design = best_design(replace(problem, candidates=alone), scanner)
             design = replace(design, runners_up=[])
             return ShortestCRC(design.crc, problem.degree, target, design, bound)

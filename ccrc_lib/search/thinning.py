@@ -1,6 +1,8 @@
 """Section IV step by step, and the paper's rule for a CRC that is good over several lengths."""
 
+import math
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +15,9 @@ from ccrc_lib.runtime.budget import Budget
 from ccrc_lib.runtime.errors import InputError, quoted
 from ccrc_lib.search.design import design_crc
 from ccrc_lib.search.problem import Problem, as_problem
-from ccrc_lib.search.ranking import Score
 from ccrc_lib.search.scan import Scanner
 from ccrc_lib.search.sieves.inner_codewords import inner_to
-from ccrc_lib.spectrum.undetected import spectrum_to
+from ccrc_lib.search.sieves.step import Prices
 
 
 class Round(NamedTuple):
@@ -42,7 +43,8 @@ def thin_candidates(
     left = problem.candidates.koopmans(problem.candidates.numbers)
     rounds = []
     for distance in distances[distances <= design.max_distance].tolist():
-        left = _as_good_as(problem, left, design.counts, distance)
+        fewest = sum(count for d, count in design.counts.items() if d <= distance)
+        left = _with_at_most(problem, left, fewest, distance)
         rounds.append(Round(distance, design.counts.get(distance, 0), len(left)))
         if len(left) == 1 and distance >= design.dmin:
             break
@@ -71,25 +73,20 @@ def good_crcs(
     left = problems[0].candidates.koopmans(problems[0].candidates.numbers)
     for problem in problems:
         # A shorter tail-biting frame can have a lower dmin.
-        while not len(kept := _as_good_as(problem, left, {}, depth)):
+        while not len(kept := _with_at_most(problem, left, 0, depth)):
             depth -= 1
-        while len(fewer := _as_good_as(problem, kept, {}, depth + 1)):
+        while len(fewer := _with_at_most(problem, kept, 0, depth + 1)):
             kept = fewer
             depth += 1
         left = kept
     return [CRC.from_koopman(int(koopman)) for koopman in left]
 
 
-def _as_good_as(problem: Problem, koopmans: Array, counts: dict[int, int], depth: int) -> Array:
-    """Those that have the best `counts` up to `depth`, in order."""
-    if depth < 0:
-        return koopmans
-    counts = {distance: count for distance, count in counts.items() if distance <= depth}
-    dmin, count = min(counts.items(), default=(depth, 0))
-    prices = problem.ranking.prices(Score(-dmin, count + 1 / 2))
-    survivors = Scanner().sift([(problem, prices)], koopmans)
-    left = np.sort(survivors.koopmans)
-    if not counts and survivors.depth_seen >= depth:
-        return left
-    counters = (problem.counter(problem.link_for(koopman)) for koopman in left.tolist())
-    return left[[spectrum_to(counter, depth).counts == counts for counter in counters]]
+def _with_at_most(problem: Problem, koopmans: Array, count: int, depth: int) -> Array:
+    """Those that have at most so many undetectable codewords up to `depth`, in order."""
+    # The ladder's last rung, which sees every codeword, is taken only if its trees fit.
+    by_exclusion = replace(problem.typical, methods=("exclusion",))
+    problem.budget.require("comparing CRCs", "max_distance", depth, by_exclusion.cost)
+    alike = np.zeros(depth + 1)
+    prices = Prices(depth, alike, alike, math.log(count + 1 / 2))
+    return np.sort(Scanner().sift([(problem, prices)], koopmans).koopmans)

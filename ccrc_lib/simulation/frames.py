@@ -38,7 +38,7 @@ def _valid_words(link: Link, rows: int, rng: np.random.Generator) -> Bits:
     covered = link.covered or slice(k)
     drawn = rng.bit_generator.random_raw((rows, -(-k // 8))).view(np.uint8)[:, :k]
     quotients = drawn[:, covered].copy()
-    checked = _times(quotients, _taps(link.crc.full if link.crc else 1, link.m))
+    checked = _times(quotients, _taps(link.divisor, link.m))
     if link.crc and (link.crc.init or link.crc.xor_out):
         checked ^= 255 * link.crc.append(np.zeros_like(quotients[0]))
     words = np.hstack([drawn, checked[:, covered_bits(link) :]])

@@ -63,7 +63,8 @@ def burst_rate(count: int, squares: int, bursts: int, frames: int, bits: int) ->
     had any. The spread between frames says how many bits make one independent trial, allowing by
     Student's t for its being an estimate. With under two bursts a whole frame is one trial.
     """
-    trials, group = frames * bits, float(bits)
+    trials = frames * bits
+    group = float(bits)
     if bursts > 1 and count < trials:
         variance = (squares * frames - count**2) / (frames - 1)
         caution = (special.stdtrit(bursts - 1, 0.975) / special.ndtri(0.975)) ** 2

@@ -37,21 +37,15 @@ def count_shapes(
     work = 0
     for events, ways, _, visited in batches:
         work += visited
-        group = np.zeros(len(events), np.int64)
-        for column in events.T:
-            if (top := int(column.max(initial=-1))) >= 0:
-                if int(group.max()) >> 32:
-                    group = np.unique(group, return_inverse=True)[1]
-                group = group * (top + 2) + column + 1
-        _, first, group = np.unique(group, return_index=True, return_inverse=True)
+        order = np.lexsort(events.T)
+        firsts = np.flatnonzero(np.diff(events[order], axis=0, prepend=-2).any(axis=1))
         if int(ways.max(initial=0)) * len(ways) >> 63:
             ways = ways.astype(object)
-        totals = np.zeros(len(first), ways.dtype)
-        np.add.at(totals, group, ways)
-        for row, total in zip(events[first].tolist(), totals.tolist(), strict=True):
+        totals = np.add.reduceat(ways[order], firsts)
+        for row, total in zip(events[order[firsts]].tolist(), totals.tolist(), strict=True):
             shapes[tuple(sorted(d for d in row if d >= 0))] += total
-    order = sorted(+shapes, key=lambda shape: (sum(shape), len(shape), shape))
-    return {shape: shapes[shape] for shape in order}, work
+    in_order = sorted(+shapes, key=lambda shape: (sum(shape), len(shape), shape))
+    return {shape: shapes[shape] for shape in in_order}, work
 
 
 def by_distance(shapes: dict[Shape, int], keep: Callable[[Shape], bool] = bool) -> dict[int, int]:

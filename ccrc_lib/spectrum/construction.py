@@ -22,7 +22,9 @@ from ccrc_lib.spectrum.parts import Part
 _CELLS_AT_ONCE = 1 << 21
 # A count is the sum of limb[i] << 32 i. It at most doubles in a stage, so limbs below 2^46 are
 # safe for 16 stages.
-_LIMB_BITS, _CARRY_EVERY, _CARRY_ABOVE = 32, 16, 1 << 46
+_LIMB_BITS = 32
+_CARRY_EVERY = 16
+_CARRY_ABOVE = 1 << 46
 
 
 class _Division(NamedTuple):
@@ -37,7 +39,8 @@ def construct(
     part: Part, full: int, depth: int, advance: Callable[[float], object]
 ) -> tuple[Counter[int], int]:
     """One part's undetectable codewords by distance, and the number of states visited."""
-    layout, checks = part.layout, full.bit_length() - 1
+    layout = part.layout
+    checks = full.bit_length() - 1
     division = _Division(1, full, np.ones(part.period, np.int64))
     if layout:
         division = _Division(0, 0, layout.syndromes([full >> 1])[0].astype(np.int64))
@@ -58,10 +61,12 @@ def _count_paths(
     advance: Callable[[float], object],
 ) -> tuple[Counter[int], int]:
     rows = np.full(to_go.shape[1], -1, np.int32)
-    cells, counts = np.array([part.origin]), np.zeros((1, 1, depth + 1), np.int64)
+    cells = np.array([part.origin])
+    counts = np.zeros((1, 1, depth + 1), np.int64)
     counts[0, 0, 0] = 1
     totals: Counter[int] = Counter()
-    visited, slides = 0, part.is_shift_invariant and not part.layout
+    visited = 0
+    slides = part.is_shift_invariant and not part.layout
     for time in range(1, part.stages + 1):
         phase = (time - 1) % part.period
         tables = weights[phase], part.code.trellis.inputs, to_go[time % part.period]
@@ -118,7 +123,8 @@ def _carry(counts: Array) -> Array:
 
 def _distances_to_the_end(part: Part, division: _Division, checks: int, depth: int) -> Bits:
     """(period, cells): a lower bound on the weight left, by Dijkstra's method level by level."""
-    trellis, far = part.code.trellis, min(depth + 1, 255)
+    trellis = part.code.trellis
+    far = min(depth + 1, 255)
     to_go = np.full((part.period, trellis.states << checks), far, np.uint8)
     times, states, weights = part.ends()
     to_go[times % part.period, states] = np.minimum(weights, far)
@@ -138,8 +144,11 @@ def _relax(
 ) -> None:
     """Lower the predecessors of the cells at `level`, following branches of weight zero."""
     shift, full, syndromes = division
-    (period, cells), states, flat = to_go.shape, len(inputs) // 2, to_go.ravel()
-    cell_bits, memory = round(np.log2(cells)), round(np.log2(states))
+    (period, cells) = to_go.shape
+    states = len(inputs) // 2
+    flat = to_go.ravel()
+    cell_bits = round(np.log2(cells))
+    memory = round(np.log2(states))
     stack = [start][:0]
     for index in range(start, min(start + _CELLS_AT_ONCE, len(flat))):
         if flat[index] == level:
@@ -147,7 +156,8 @@ def _relax(
         while stack:
             found = stack.pop()
             phase = (found >> cell_bits or period) - 1
-            residue, state = (found & (cells - 1)) >> memory, found & (states - 1)
+            residue = (found & (cells - 1)) >> memory
+            state = found & (states - 1)
             for branch in (2 * state, 2 * state + 1):
                 earlier = residue ^ inputs[branch] * syndromes[phase]
                 earlier = (earlier ^ full * (earlier & 1)) >> shift
@@ -168,8 +178,10 @@ def _step(
     rows: Array,
 ) -> tuple[Array, Array]:
     """One stage on. `counts` is (cells, limbs, weight); `rows` is scratch, all -1."""
-    (weights, inputs, to_go), (shift, full, syndromes) = tables, division
-    states, (_, limbs, levels) = len(inputs) // 2, counts.shape
+    (weights, inputs, to_go) = tables
+    (shift, full, syndromes) = division
+    states = len(inputs) // 2
+    (_, limbs, levels) = counts.shape
     reached = np.empty(min(2 * len(cells), len(rows)), np.int64)
     after = np.empty((len(reached), limbs, levels), np.int64)
     size = 0
@@ -189,7 +201,8 @@ def _step(
             if lightest >= stop:
                 continue
             if rows[cell] < 0:
-                rows[cell], reached[size] = size, cell
+                rows[cell] = size
+                reached[size] = cell
                 after[size] = 0
                 size += 1
             target = rows[cell]

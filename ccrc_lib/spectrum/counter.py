@@ -1,10 +1,12 @@
 """Run the cheapest exact method on a link, within a budget."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cache, cached_property, reduce
 from typing import NamedTuple
+
+import numpy as np
 
 from ccrc_lib.model.link import Link
 from ccrc_lib.runtime.budget import Budget, Cost
@@ -15,7 +17,12 @@ from ccrc_lib.spectrum.construction import construct
 from ccrc_lib.spectrum.exclusion import exclude
 from ccrc_lib.spectrum.listing import list_multiples
 from ccrc_lib.spectrum.parts import Part, event_parts, frame_parts, require_analysable
-from ccrc_lib.spectrum.planning import construction_cost, listing_cost, plan_cuts, plan_exclusion
+from ccrc_lib.spectrum.planning import (
+    ExclusionPlan,
+    construction_cost,
+    listing_cost,
+    plan_exclusion,
+)
 
 ALL_METHODS = ("exclusion", "construction", "listing")
 METHODS_THAT_SEE_EVENTS = ("exclusion", "listing")
@@ -45,14 +52,10 @@ class CodewordCounter:
     def __post_init__(self) -> None:
         require_analysable(self.link.code)
 
-    def groups(self, method: str = "exclusion") -> list[list[Part]]:
+    def groups(self, method: str) -> list[list[Part]]:
         if self.events_only:
             return event_parts(self.link.code)
         return frame_parts(self.link.frame, method == "construction")
-
-    @property
-    def full(self) -> int:
-        return self.link.crc.full if self.link.crc else 1
 
     def cost(self, depth: int) -> Cost:
         return self._choose(depth)[1]
@@ -71,7 +74,7 @@ class CodewordCounter:
         parts = [part for group in self.groups(method) for part in group]
         with progress("Construction", len(parts)) as advance:
             for part in parts:
-                found, states = construct(part, self.full, depth, advance)
+                found, states = construct(part, self.link.divisor, depth, advance)
                 counts += found
                 visited += states
         return Tally(dict(sorted(counts.items())), None, method, visited)
@@ -81,15 +84,12 @@ class CodewordCounter:
         if self._admit(depth) == "listing":
             yield from list_multiples(self.link, depth)
             return
-        depth = self._reachable(depth)
-        cuts = [
-            cut
-            for group in self.groups()
-            for cut in plan_cuts(group, self.link.m, depth, self.full)
-        ]
+        cuts = self._plan(depth).cuts
         with progress("Exclusion", len(cuts)) as advance:
             for cut in cuts:
-                for batch in exclude(cut, self.full):
+                for batch, _ in exclude(
+                    cut, np.array([self.link.divisor >> 1], np.uint64), self.link.m
+                ):
                     yield batch
                     advance(0)
                 advance(1)
@@ -103,14 +103,9 @@ class CodewordCounter:
         self.budget.require(request, "max_distance", depth, self.cost)
         return self.method(depth)
 
-    def _choose(self, depth: int) -> tuple[str, Cost]:
-        if depth not in self._chosen:
-            self._chosen[depth] = self._cheapest(depth)
-        return self._chosen[depth]
-
     @cached_property
-    def _chosen(self) -> dict[int, tuple[str, Cost]]:
-        return {}
+    def _choose(self) -> Callable[[int], tuple[str, Cost]]:
+        return cache(self._cheapest)
 
     def _cheapest(self, depth: int) -> tuple[str, Cost]:
         depth = self._reachable(depth)
@@ -121,12 +116,14 @@ class CodewordCounter:
         return min(costs.items(), key=lambda item: (not self.budget.admits(item[1]), item[1]))
 
     def _cost_by(self, method: str, depth: int) -> Cost:
-        groups = self.groups(method)
         if method == "listing":
             return listing_cost(self.link, depth)
         if method == "exclusion":
-            costs = [plan_exclusion(group, self.link.m, depth, self.full).cost for group in groups]
-        else:
-            checks = self.link.m if self.events_only else self.link.frame.checks
-            costs = [construction_cost(g[0], len(g), checks, depth) for g in groups]
-        return reduce(Cost.then, costs)
+            return self._plan(depth).cost
+        checks = self.link.m if self.events_only else self.link.frame.checks
+        groups = self.groups(method)
+        return reduce(Cost.then, (construction_cost(g[0], len(g), checks, depth) for g in groups))
+
+    def _plan(self, depth: int) -> ExclusionPlan:
+        groups = self.groups("exclusion")
+        return plan_exclusion(groups, self.link.m, self._reachable(depth), self.link.divisor)

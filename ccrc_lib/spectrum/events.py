@@ -122,6 +122,25 @@ def resting_states(code: ConvCode) -> Array:
     return read_only(np.tile(np.arange(machine.states) == 0, (machine.period, 1)))
 
 
+def state_diagram(code: ConvCode) -> Array:
+    """The branches that an error event can take, as rows (source, target, weight, bits set).
+
+    Node 0 is every start and end of an event. The others are the nonzero states, phase by phase.
+    """
+    machine = code.machine
+    numbers = np.arange(code.period)[:, None] * (machine.states - 1) + np.arange(machine.states)
+    node = np.where(resting_states(code), 0, numbers)
+    branch = np.arange(len(machine.following))
+    state = branch % machine.states
+    sources = node[:, state]
+    targets = np.roll(node, -1, axis=0)[:, machine.following]
+    columns = np.broadcast_arrays(
+        sources, targets, machine.weights, np.bitwise_count(machine.inputs)
+    )
+    opens = (state == 0) & (branch > 0)
+    return np.asarray(np.dstack(columns)[opens | (sources > 0)])
+
+
 def event_spectrum(
     code: ConvCode | str, max_distance: int | None = None, *, budget: Budget | float | None = None
 ) -> EventSpectrum:
@@ -131,7 +150,8 @@ def event_spectrum(
     >>> spectrum.counts, spectrum.bit_weights
     ({10: 11, 12: 38, 14: 193}, {10: 36, 12: 211, 14: 1404})
     """
-    code, budget = as_code(code), as_budget(budget)
+    code = as_code(code)
+    budget = as_budget(budget)
     require_finite(code)
     dfree = free_distance(code)
     depth = dfree + 10 if max_distance is None else as_distance(max_distance)
@@ -154,7 +174,9 @@ def error_events(
     >>> error_events("7,5", 5)
     [ErrorEvent(distance=5, length=3, phase=0, pattern=4)]
     """
-    code, budget, depth = as_code(code), as_budget(budget), as_distance(max_distance)
+    code = as_code(code)
+    budget = as_budget(budget)
+    depth = as_distance(max_distance)
     counts = event_spectrum(code, depth, budget=budget).counts
 
     def cost(depth: int) -> Cost:
@@ -162,21 +184,28 @@ def error_events(
         return Cost(events * 5e-6, events * 4e-4)
 
     budget.require(f"listing the events of {code}", "max_distance", depth, cost)
-    machine, lightest, resting = code.machine, _lightest_return(code), resting_states(code)
+    machine = code.machine
+    lightest = _lightest_return(code)
+    resting = resting_states(code)
     entering = np.arange(0, len(machine.labels), machine.states)
     phase, branch = map(np.ravel, np.meshgrid(np.arange(machine.period), _openings(machine)))
-    weight, pattern = np.zeros_like(phase), np.zeros(len(phase), object)
+    weight = np.zeros_like(phase)
+    pattern = np.zeros(len(phase), object)
     events: list[ErrorEvent] = []
     steps = 0
     with progress("Listing events", sum(counts.values())) as advance:
         while len(phase):
             now = (phase + steps) % machine.period
             fits = weight + lightest[now, branch] <= depth
-            now, phase, branch = now[fits], phase[fits], branch[fits]
+            now = now[fits]
+            phase = phase[fits]
+            branch = branch[fits]
             weight = weight[fits] + machine.weights[now, branch]
             pattern = pattern[fits] << code.inputs | machine.inputs[branch].astype(object)
-            state, steps = machine.following[branch], steps + 1
-            ended, length = resting[(now + 1) % machine.period, state], steps * code.inputs
+            state = machine.following[branch]
+            steps = steps + 1
+            ended = resting[(now + 1) % machine.period, state]
+            length = steps * code.inputs
             rows = zip(weight[ended].tolist(), phase[ended].tolist(), pattern[ended], strict=True)
             events += [ErrorEvent(d, length, start, bits) for d, start, bits in rows]
             advance(int(ended.sum()))
@@ -267,33 +296,31 @@ def _idles(code: ConvCode) -> bool:
 
 
 def _count_events(code: ConvCode, depth: int) -> tuple[dict[int, int], dict[int, int]]:
-    """Carry (paths, their ones) through the (phase, state) graph, one distance at a time."""
-    machine, resting = code.machine, resting_states(code).ravel()
-    states, nodes = machine.states, len(resting)
-    phase, branch = np.divmod(np.arange(machine.weights.size), len(machine.labels))
-    source = phase * states + branch % states
-    target = (phase + 1) % machine.period * states + machine.following[branch]
-    weights, bits = machine.weights.ravel(), np.bitwise_count(machine.inputs)[branch].astype(object)
-    waiting: dict[int, Array] = defaultdict(lambda: np.zeros((2, nodes), object))
+    """Carry the paths, and their ones, through the state diagram, one distance at a time."""
+    sources, targets, weights, bits = state_diagram(code).T
+    shape = 2, code.period * code.machine.states
+    waiting: dict[int, Array] = defaultdict(lambda: np.zeros(shape, object))
 
-    def push(values: Array, edges: Array, distance: int) -> None:
+    def push(values: Array, distance: int) -> None:
+        edges = np.flatnonzero(values[0].astype(bool)[sources])
         for weight in np.unique(weights[edges]).tolist():
             chosen = edges[weights[edges] == weight]
-            paths, ones = values[:, source[chosen]]
-            np.add.at(waiting[distance + weight][0], target[chosen], paths)
-            np.add.at(waiting[distance + weight][1], target[chosen], ones + paths * bits[chosen])
+            paths, ones = values[:, sources[chosen]]
+            np.add.at(waiting[distance + weight][0], targets[chosen], paths)
+            np.add.at(waiting[distance + weight][1], targets[chosen], ones + paths * bits[chosen])
 
-    one_path_each = np.outer([1, 0], np.ones(nodes, int)).astype(object)
-    push(one_path_each, np.flatnonzero(np.isin(branch, _openings(machine))), 0)
+    start = np.zeros(shape, object)
+    start[0, 0] = 1
+    push(start, 0)
     totals = np.zeros((2, depth + 1), object)
     with progress("Counting events", depth + 1) as advance:
         for distance in range(depth + 1):
             # Branches of weight zero put paths back at the same distance.
             while distance in waiting:
                 values = waiting.pop(distance)
-                totals[:, distance] += values[:, resting].sum(axis=1)
-                values[:, resting] = 0
-                push(values, np.flatnonzero(values[0].astype(bool)[source]), distance)
+                totals[:, distance] += values[:, 0]
+                values[:, 0] = 0
+                push(values, distance)
             advance(1)
     counts, bit_weights = ({d: int(n) for d, n in enumerate(row) if n} for row in totals)
     return counts, bit_weights

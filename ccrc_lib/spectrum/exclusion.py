@@ -28,18 +28,19 @@ def gap_period(part: Part, full: int | None) -> int:
     return min(math.lcm(order or part.stages + 1, part.period), part.stages + 1)
 
 
-def exclude(cut: Cut, full: int) -> Iterator[Codewords]:
-    """The codewords of one part whose messages the polynomial `full` divides."""
+def exclude(cut: Cut, koopmans: Array, degree: int) -> Iterator[tuple[Codewords, Array]]:
+    """The codewords of one part that pass any of these CRCs, and the index of the CRC for each."""
     trees = halves(cut)
     visited = len(trees.forward) + len(trees.backward)
-    for matches in joined(cut, trees, np.array([full >> 1], np.uint64), full.bit_length() - 1):
+    for matches in joined(cut, trees, koopmans, degree):
         events, gaps, spare = describe(cut, trees, matches)
         ways = np.ones(len(matches), np.int64)
-        for count in np.unique(gaps).tolist() if cut.gap_period else []:
+        for count in np.flatnonzero(np.bincount(gaps)).tolist() if cut.part.slides else []:
             table = _spreads(cut, count)
             ways = ways.astype(np.result_type(ways, table), copy=False)
             ways[gaps == count] = table[spare[gaps == count]]
-        yield Codewords(events, ways, partial(_draw, cut, trees, matches, gaps), visited)
+        draw = partial(_draw, cut, trees, matches, gaps)
+        yield Codewords(events, ways, draw, visited), matches[:, 2]
         visited = 0
 
 

@@ -28,13 +28,17 @@ NODE = np.dtype(
         ("joins", np.uint8),
     ]
 )
-NOTHING, ANY_NODE, ROOTS_ONLY = 0, 1, 2
+NOTHING = 0
+ANY_NODE = 1
+ROOTS_ONLY = 2
 FRAME_END = 2
 # The marks say what lies before a node: the frame's end, and no wrong bit under the CRC.
-_WRAPPED, _HARMLESS = 1, 2
+_WRAPPED = 1
+_HARMLESS = 2
 
 _NODES_AT_ONCE = 1 << 21
-_CACHE_BYTES, _BYTES_OF_AN_ENTRY = 512 << 20, 1024
+_CACHE_BYTES = 512 << 20
+_BYTES_OF_AN_ENTRY = 1024
 
 
 class Cut(NamedTuple):
@@ -55,13 +59,10 @@ def _weigh(trees: Halves) -> int:
     return int(trees.forward.nbytes + trees.backward.nbytes) + _BYTES_OF_AN_ENTRY
 
 
-@cached(LRUCache(_CACHE_BYTES, getsizeof=_weigh), lock=threading.Lock())
+@cached(LRUCache(_CACHE_BYTES, getsizeof=_weigh), condition=threading.Condition())
 def halves(cut: Cut) -> Halves:
-    """Both trees, without the nodes that lead to no codeword. A search reuses recent ones."""
-    forward, backward = _tree(cut, backward=False), _tree(cut, backward=True)
-    forward.resize(_drop_useless(forward, backward, cut.depth), refcheck=False)
-    backward.resize(_drop_useless(backward, forward, cut.depth), refcheck=False)
-    return Halves(forward, backward)
+    """Both trees. A search reuses recent ones."""
+    return Halves(_tree(cut, backward=False), _tree(cut, backward=True))
 
 
 class _Rules(NamedTuple):
@@ -78,9 +79,11 @@ class _Rules(NamedTuple):
 
 
 def _tree(cut: Cut, backward: bool) -> Array:
-    part, trellis = cut.part, cut.part.code.trellis
+    part = cut.part
+    trellis = cut.part.code.trellis
     times, states, weights = part.ends() if backward else part.starts()
-    done, size = 0, len(times)
+    done = 0
+    size = len(times)
     nodes = np.zeros(size + 2048, NODE)
     # A loop must fill the frame exactly, so its phase is its time.
     phases = part.stages + 1 if part.kind == "loop" else part.period
@@ -113,10 +116,13 @@ def _grow(
     backward, stages, origin, split, ceiling, gap_period, phases, wraps = rules
     states = len(inputs) // 2
     while done < size <= len(nodes) - 5:
-        index, node = done, nodes[done]
+        index = done
+        node = nodes[done]
         done += 1
-        phase, here = node.cell // (4 * states), node.cell & (states - 1)
-        wrapped, harmless = node.cell & _WRAPPED * states, node.cell & _HARMLESS * states
+        phase = node.cell // (4 * states)
+        here = node.cell & (states - 1)
+        wrapped = node.cell & _WRAPPED * states
+        harmless = node.cell & _HARMLESS * states
         if not backward or node.weight >= split:
             node.joins = ANY_NODE
         elif here == origin and (node.closed == index if origin == 0 else node.parent >= 0):
@@ -133,7 +139,9 @@ def _grow(
         ):
             nodes[size] = node
             child = nodes[size]
-            child.parent, child.bit, child.joins = index, FRAME_END, NOTHING
+            child.parent = index
+            child.bit = FRAME_END
+            child.joins = NOTHING
             marks = harmless + _WRAPPED * states * (not backward)
             child.cell = 4 * (stages * backward % phases) * states + marks + here
             size += 1
@@ -157,9 +165,11 @@ def _grow(
             if harms and backward and harmless:
                 continue
             child = nodes[size]
-            child.parent, child.time = index, time
+            child.parent = index
+            child.time = time
             child.cell = 4 * next_phase * states + wrapped + (0 if harms else harmless) + state
-            child.weight, child.bit = weight, inputs[branch]
+            child.weight = weight
+            child.bit = inputs[branch]
             child.closed = size if state == 0 and branch != 0 else node.closed
             size += 1
             if harms and backward:  # This may be the first harmful bit, or not.
@@ -169,37 +179,3 @@ def _grow(
                 twin.closed = size if child.closed == size - 1 else child.closed
                 size += 1
     return done, size
-
-
-@kernel
-def _drop_useless(nodes: Array, others: Array, depth: int) -> int:
-    """Pack to the front the nodes with a light enough partner, and their ancestors."""
-    slots = 64
-    while slots < 2 * len(others):
-        slots *= 2
-    # Cells that share a slot only keep a few nodes too many.
-    lightest = np.full(slots, depth + 1, np.int16)
-    for other in others:
-        if other.joins == ANY_NODE:
-            slot = (other.cell * 0x9E3779B1 >> 16) & (slots - 1)
-            lightest[slot] = min(lightest[slot], other.weight)
-    place = np.zeros(len(nodes), np.int32)
-    for index in range(len(nodes) - 1, -1, -1):
-        node = nodes[index]
-        if node.parent < 0:
-            place[index] = 1
-            continue
-        if node.weight + lightest[(node.cell * 0x9E3779B1 >> 16) & (slots - 1)] > depth:
-            node.joins = NOTHING
-        if place[index] or node.joins:
-            place[index] = place[node.parent] = 1
-    size = 0
-    for index in range(len(nodes)):
-        if place[index]:
-            place[index] = size
-            nodes[size] = nodes[index]
-            node = nodes[size]
-            node.parent = place[node.parent] if node.parent >= 0 else -1
-            node.closed = place[node.closed] if node.closed >= 0 else -1
-            size += 1
-    return size

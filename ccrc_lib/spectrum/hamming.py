@@ -7,7 +7,7 @@ too, so the work ends at the first multiple, however long the frame is.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
 import numpy as np
@@ -20,15 +20,11 @@ from ccrc_lib.runtime.budget import Budget, Cost, as_budget
 from ccrc_lib.runtime.errors import BudgetError, whole_number
 from ccrc_lib.runtime.jit import kernel
 from ccrc_lib.runtime.progress import progress
-from ccrc_lib.spectrum.listing import light_numbers
-from ccrc_lib.spectrum.meeting import over_x
+from ccrc_lib.spectrum.listing import MESSAGE_SECONDS, MOST_LISTED_BITS, light_numbers
+from ccrc_lib.spectrum.residues import MIXER, over_x
 
 _CALL_SECONDS = 0.05
-_LISTED_AT_ONCE = 1 << 26
-# To list one message, and to begin a list.
-_MESSAGE_SECONDS = 5e-10
-_LIST_SECONDS = 2e-4
-_ONE = np.uint64(1)
+_LIST_SECONDS = 2e-4  # To begin a list.
 
 _Piece = tuple[Cost, Callable[[Array], Array]]
 """A part of the search at one weight: its cost, and its test of which polynomials fail."""
@@ -46,7 +42,8 @@ def hamming_distance(crc: CRC | str, k: int, *, budget: Budget | float | None = 
 
 def hamming_text(crc: CRC, k: int, budget: Budget | float | None = None) -> str:
     """For a report: the distance, or "at least 8" where a small share of the budget ends there."""
-    least, koopmans = 2, np.array([crc.koopman], np.uint64)
+    least = 2
+    koopmans = np.array([crc.koopman], np.uint64)
     try:
         for distances in _rising(koopmans, k, crc.degree + 1, as_budget(budget).for_refinement()):
             least = distances[0]
@@ -63,7 +60,8 @@ def hamming_distances(
     >>> hamming_distances([0x80, 0x83, 0xA6], k=100, cap=4)
     array([2, 4, 3])
     """
-    k, polynomials = whole_number(k, "k", 1, 1 << 62), np.asarray(koopmans, np.uint64)
+    k = whole_number(k, "k", 1, 1 << 62)
+    polynomials = np.asarray(koopmans, np.uint64)
     if not len(polynomials):
         return np.zeros(0, np.int64)
     allowed = as_budget(budget)
@@ -92,6 +90,7 @@ def _rising(
     terms = np.bitwise_count(koopmans) + 1
     ceiling = np.minimum(terms, cap)
     least = np.full(len(koopmans), min(2, cap))
+    listing = _listing_cost(k)
     spent = Cost(0, 0)
     yield least
     for weight in range(2, int(ceiling.max())):
@@ -99,11 +98,11 @@ def _rising(
         # With an even number of terms x + 1 is a factor, and every multiple has even weight.
         rows = np.flatnonzero(undecided & (terms % 2 >= weight % 2))
         meeting = _meeting_cost(weight, 1, _likely_span(degree, k, weight))
-        expected = spent.then(min(meeting, _listing_cost(k)).times(len(rows)))
+        expected = spent.then(min(meeting, listing).times(len(rows)))
         allowed = budget if may_finish and budget.admits(expected) else budget.for_refinement()
-        pieces = (
-            _listings(k, weight) if _listing_cost(k) < meeting else _meetings(k + degree, weight)
-        )
+        pieces: Iterable[_Piece] = _meetings(k + degree, weight)
+        if listing < meeting:
+            pieces = [(listing, partial(_by_listing, k, weight))]
         with progress(f"Hamming distance: weight {weight}", expected.seconds) as advance:
             for cost, has_multiple in pieces:
                 if not len(rows):
@@ -136,16 +135,6 @@ def _meetings(length: int, weight: int) -> Iterator[_Piece]:
         seconds = min(4 * seconds, _CALL_SECONDS)
 
 
-def _listings(k: int, weight: int) -> Iterator[_Piece]:
-    """Ranges of messages."""
-    size = min(1 << k, _LISTED_AT_ONCE)
-    for start in range(0, 1 << k, size):
-        yield (
-            _listing_cost(size.bit_length() - 1),
-            partial(_by_listing, k, weight, start, start + size),
-        )
-
-
 def _likely_span(degree: int, k: int, weight: int) -> int:
     """The length within which most polynomials have a multiple of this weight, or the frame's."""
     span = (math.factorial(weight - 1) * 2.0 ** (degree + 1)) ** (1 / (weight - 1)) + weight
@@ -164,34 +153,35 @@ def _meeting_cost(weight: int, start: int, stop: int) -> Cost:
 
 
 def _listing_cost(k: int) -> Cost:
-    return Cost(_LIST_SECONDS + _MESSAGE_SECONDS * 2.0 ** min(k, 200), 0)
+    return Cost(_LIST_SECONDS + MESSAGE_SECONDS * (2**k if k <= MOST_LISTED_BITS else math.inf), 0)
 
 
 def _by_meeting(weight: int, start: int, stop: int, koopmans: Array) -> Array:
     """Which polynomials have a multiple of `weight` that ends at t from `start` to `stop` - 1."""
     firsts = np.cumsum([0, *(math.comb(stop, size) for size in range((weight + 1) // 2))])
-    table = np.empty(_table_slots(weight, stop), np.uint64)
-    return _meet(koopmans, weight, start, stop, firsts, table)
+    table = np.empty(_table_slots(weight, stop), np.int64)
+    return _meet(koopmans.view(np.int64), weight, start, stop, firsts, table)
 
 
-def _by_listing(k: int, weight: int, start: int, stop: int, koopmans: Array) -> Array:
-    """Which polynomials give one of these messages a parity that leaves it within `weight`."""
+def _by_listing(k: int, weight: int, koopmans: Array) -> Array:
+    """Which polynomials give some message a parity that leaves it within `weight`."""
     found = []
     for koopman in koopmans.tolist():
         top = 1 << koopman.bit_length()
         rows = [(1 << bit, gf2.remainder(top << bit, 2 * koopman + 1)) for bit in range(k)]
-        found.append(light_numbers(np.array(rows, np.uint64), start, stop, weight).any())
+        batches = light_numbers(np.array(rows, np.uint64), (1, 1), weight)
+        found.append(any(light.any() for light in batches))
     return np.array(found)
 
 
 @kernel
-def _slot(table: Array, key: np.uint64) -> np.uint64:
+def _slot(table: Array, key: int) -> int:
     """Where `key` is or would go. Zero marks a free slot, so the empty sum is always present."""
-    mask = np.uint64(len(table) - 1)
-    slot = key * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(32) & mask
+    mask = len(table) - 1
+    slot = key * MIXER >> 32 & mask
     while table[slot] and table[slot] != key:
-        slot = slot + _ONE & mask
-    return np.uint64(slot)
+        slot = slot + 1 & mask
+    return slot
 
 
 @kernel
@@ -202,15 +192,18 @@ def _meet(
 
     Halves that overlap would make a lighter multiple, and there is none.
     """
-    found, sums = np.zeros(len(koopmans), np.bool_), np.zeros(firsts[-1], np.uint64)
-    stored, sought, ends = (weight - 1) // 2, weight // 2 - 1, firsts.copy()
+    found = np.zeros(len(koopmans), np.bool_)
+    sums = np.zeros(firsts[-1], np.int64)
+    stored = (weight - 1) // 2
+    sought = weight // 2 - 1
     for row, koopman in enumerate(koopmans):
-        table[:], ends[:], residue = 0, firsts, _ONE
-        ends[0] = 1
+        table[:] = 0
+        ends = firsts.copy()
+        ends[0] = residue = 1
         for t in range(1, stop):
             residue = over_x(residue, koopman)  # Powers of 1/x only read each multiple backward.
             for index in range(firsts[sought], ends[sought] if t >= start else 0):
-                key = sums[np.uint64(index)] ^ residue ^ _ONE
+                key = sums[np.uint64(index)] ^ residue ^ 1
                 if table[_slot(table, key)] == key:
                     found[row] = True
             if found[row]:

@@ -10,6 +10,7 @@ from ccrc_lib.model.code import ConvCode
 from ccrc_lib.model.frame import FORBIDDEN, Frame
 from ccrc_lib.runtime.arrays import Array
 from ccrc_lib.runtime.errors import BudgetError, InputError
+from ccrc_lib.runtime.jit import kernel
 from ccrc_lib.spectrum.events import free_distance, require_countable
 
 _ENDLESS = 1 << 30
@@ -83,7 +84,8 @@ class Part:
 @lru_cache(maxsize=16)
 def frame_parts(frame: Frame, whole_seams: bool) -> list[list[Part]]:
     """Disjoint parts that hold every non-zero codeword, grouped by kind, "inside" first."""
-    code, layout = frame.code.serial, None if frame.is_plain else frame
+    code = frame.code.serial
+    layout = None if frame.is_plain else frame
     if layout and frame.stages << code.memory > _MOST_NODES:
         raise BudgetError(
             f"this frame has {frame.stages << code.memory:,} trellis nodes. With parity=, "
@@ -113,13 +115,34 @@ def lightest_event(frame: Frame) -> int:
     """The free distance, as the frame's repeats, gaps and known zeros leave it."""
     if frame.is_plain:
         return free_distance(frame.code.serial)
-    costs, lightest = np.full(frame.code.trellis.states, FORBIDDEN), FORBIDDEN
-    for weights in [*frame.weights] * (1 + (frame.code.termination == "tail-biting")):
-        costs[0] = 0
-        through = np.tile(costs, 2) + weights
-        lightest = min(lightest, int(through[1]))
-        costs = np.minimum(through[::2], through[1::2])
-    return min(lightest, len(frame.places))
+    laps = 2 if frame.code.termination == "tail-biting" else 1
+    to_go = weights_to_go(np.tile(frame.weights, (laps, 1)), 0, 0)
+    return min(int(to_go[:, frame.code.trellis.states].min()), len(frame.places))
+
+
+def most_events(frame: Frame, depth: int) -> int:
+    """In a codeword up to `depth`, counting one that the frame's end cuts."""
+    lightest = lightest_event(frame)
+    return 1 + (depth // lightest if lightest else frame.stages // (frame.code.serial.memory + 1))
+
+
+@kernel
+def weights_to_go(weights: Array, origin: int, earliest: int) -> Array:
+    """(stages + 1, branches): the least weight from each branch, itself included, to the end.
+
+    From stage `earliest` on, any event may be the last, so waiting in state zero leads to another.
+    """
+    stages, branches = weights.shape
+    to_go = np.full((stages + 1, branches), FORBIDDEN, np.int32)
+    if origin:
+        to_go[stages, origin] = 0
+    for stage in range(stages - 1, -1, -1):
+        for branch in range(branches):
+            rest = min(to_go[stage + 1, branch >> 1], to_go[stage + 1, branch + branches >> 1])
+            if branch == 1 and stage >= earliest:
+                rest = 0
+            to_go[stage, branch] = min(np.int64(weights[stage, branch]) + rest, FORBIDDEN)
+    return to_go
 
 
 def require_analysable(code: ConvCode) -> None:

@@ -4,7 +4,8 @@ The constants are seconds and bytes per operation, rounded up from measurements.
 """
 
 import math
-from functools import lru_cache
+from functools import lru_cache, reduce
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -17,13 +18,14 @@ from ccrc_lib.runtime.jit import kernel
 from ccrc_lib.runtime.progress import progress
 from ccrc_lib.spectrum.exclusion import gap_period
 from ccrc_lib.spectrum.halves import Cut
+from ccrc_lib.spectrum.listing import MESSAGE_SECONDS, MOST_LISTED_BITS
 from ccrc_lib.spectrum.parts import Part
 
 _DEEPEST_EXCLUSION = (1 << 14) - 2  # Two half-paths' weights must add up in 16 bits.
+_MOST_NODES = 2**30  # They are numbered in 32 bits.
 HOPELESS = Cost(math.inf, math.inf)
 MATCH_SECONDS = 3e-7
 
-_MESSAGE_SECONDS = 5e-10
 _COUNTLESS = 1e24
 _SHORT_FRAME = 256
 _OPERATIONS_AT_ONCE = 1 << 25
@@ -39,35 +41,32 @@ class Census(NamedTuple):
 
 
 class ExclusionPlan(NamedTuple):
-    split: int
+    """Where to cut each part, and estimates of the half-paths, the codewords found and the cost."""
+
+    cuts: list[Cut]
     nodes: float
     matches: float
     cost: Cost
 
-    @property
-    def work(self) -> float:
-        """In nodes: a match takes as long as about twenty."""
-        return self.nodes + 20 * self.matches
 
-
-def plan_exclusion(group: list[Part], degree: int, depth: int, full: int | None) -> ExclusionPlan:
-    """The best split for a group of parts, for one polynomial or for any (None)."""
-    return plan_part(group[0], len(group), degree, depth, gap_period(group[0], full))
-
-
-def plan_cuts(group: list[Part], degree: int, depth: int, full: int | None) -> list[Cut]:
-    plan, period = plan_exclusion(group, degree, depth, full), gap_period(group[0], full)
-    return [Cut(part, depth, plan.split, period) for part in group] if plan.nodes else []
+def plan_exclusion(
+    groups: list[list[Part]], degree: int, depth: int, full: int | None
+) -> ExclusionPlan:
+    """The best split for each group of parts, for one polynomial or for any (None)."""
+    plans = [_plan(tuple(group), degree, depth, gap_period(group[0], full)) for group in groups]
+    cuts, nodes, matches, costs = zip(*plans, strict=True)
+    return ExclusionPlan(list(chain(*cuts)), sum(nodes), sum(matches), reduce(Cost.then, costs))
 
 
 @lru_cache(maxsize=4096)
-def plan_part(part: Part, parts: int, degree: int, depth: int, gap_period: int) -> ExclusionPlan:
-    """The best split for so many `parts` like this one. A `gap_period` of 0 finds single events."""
+def _plan(group: tuple[Part, ...], degree: int, depth: int, gap_period: int) -> ExclusionPlan:
+    part = group[0]
+    parts = len(group)
     counts = census(part, depth, gap_period)
     if depth >= len(counts.forward):
-        return ExclusionPlan(1, math.inf, math.inf, HOPELESS)
+        return ExclusionPlan([], math.inf, math.inf, HOPELESS)
     if part.kind == "loop" and not counts.patterns[depth]:
-        return ExclusionPlan(1, 0, 0, Cost(0, 0))
+        return ExclusionPlan([], 0, 0, Cost(0, 0))
     splits = np.arange(1, max(depth, 1) + 1)
     forward = counts.forward[np.maximum(depth - splits, 0)]
     backward = 2 * counts.backward[splits - 1] + parts
@@ -75,11 +74,16 @@ def plan_part(part: Part, parts: int, degree: int, depth: int, gap_period: int) 
     # Halves with equal residues that are too long for the frame still cost a comparison.
     seconds = 7e-8 * (forward + backward) + 1e-9 * forward * backward / cells / 2.0**degree
     best = int(np.argmin(seconds))
-    nodes, matches = forward[best] + backward[best], counts.patterns[depth] / 2.0**degree
-    megabytes = 60 + (45 * nodes * min(1, 8 / parts) + 30 * part.stages * bool(gap_period)) / 1e6
-    cost = Cost(float(seconds[best] + MATCH_SECONDS * matches + 3e-4 * parts), float(megabytes))
-    fits = nodes * min(1, 8 / parts) < 2**30
-    return ExclusionPlan(best + 1, nodes, matches, cost if fits else Cost(cost.seconds, math.inf))
+    nodes = forward[best] + backward[best]
+    matches = counts.patterns[depth] / 2.0**degree
+    held = nodes * min(1, 8 / parts)  # Of many parts, one is in memory at a time.
+    megabytes = 60 + (45 * held + 30 * part.stages * bool(gap_period)) / 1e6
+    cost = Cost(
+        float(seconds[best] + MATCH_SECONDS * matches + 3e-4 * parts),
+        float(megabytes) if held < _MOST_NODES else math.inf,
+    )
+    cuts = [Cut(each, depth, best + 1, gap_period) for each in group]
+    return ExclusionPlan(cuts, nodes, matches, cost)
 
 
 @lru_cache(maxsize=4096)
@@ -100,16 +104,18 @@ def construction_cost(part: Part, parts: int, degree: int, depth: int) -> Cost:
 
 
 def listing_cost(link: Link, depth: int) -> Cost:
-    if link.k >= 60:
+    if link.k > MOST_LISTED_BITS:
         return HOPELESS
-    weighing = _MESSAGE_SECONDS * 2.0**link.k
+    weighing = MESSAGE_SECONDS * 2.0**link.k
     return Cost(3e-4 + weighing + 5e-8 * link.stages * light_multiples(link, depth), 60)
 
 
 def light_multiples(link: Link, depth: int) -> float:
     """How many of the 2^k codewords would lie within `depth` if their outputs were random."""
-    stretch = link.frame.repetition
-    outputs = max(1, link.sent_bits // stretch)
+    # Where bits are repeated, fewer outputs that are all sent alike give the same variance.
+    repeats = np.bincount(link.frame.places)
+    stretch = float(repeats @ repeats) / link.sent_bits
+    outputs = round(link.sent_bits / stretch)
     return float((2.0**link.k - 1) * bdtr(min(depth // stretch, outputs), outputs, 0.5))
 
 
@@ -132,7 +138,8 @@ def _census(part: Part, depth: int, gap_period: int) -> Census:
             counts = np.minimum(counts, _count_paths(*arguments, -1))
         return np.asarray(counts.cumsum(axis=1))
 
-    (forward, patterns), backward = count(False, part.kind), count(True, part.kind)[0]
+    (forward, patterns) = count(False, part.kind)
+    backward = count(True, part.kind)[0]
     if part.kind in ("flush", "wrap"):
         # The frame's end can fall on any stage of an event.
         rate = part.stages / len(part.layout.places) if part.layout else float(code.rate)
@@ -151,11 +158,13 @@ def _count_paths(
     A gap multiplies the paths by its number of lengths and takes no time, so this ends long
     before a long frame does. With `gap_period` -1 gaps take their time, as in a short frame.
     """
-    period, states = len(weights), weights.shape[1] // 2
-    totals, paths = np.zeros((2, depth + 1)), np.zeros((2, states, depth + 1))
+    states = weights.shape[1] // 2
+    levels = depth + 1
+    totals = np.zeros((2, levels))
+    paths = np.zeros((2, states, levels))
     paths[0, 1:, 0] = pinned
-    totals[0, 0] = states if pinned else period
-    levels, at_once = depth + 1, 1 + _OPERATIONS_AT_ONCE // paths.size
+    totals[0, 0] = states if pinned else len(weights)
+    at_once = 1 + _OPERATIONS_AT_ONCE // paths.size
     with progress("Estimating the cost", 1) as advance:
         for start in range(0, stages, at_once):
             span = (start, min(start + at_once, stages), stages)
@@ -180,41 +189,43 @@ def _extend(
     gap_period: int,
 ) -> int:
     """Go through some stages. Returns the number of weights still worth following."""
-    period, states = len(weights), paths.shape[1]
+    period = len(weights)
+    states = paths.shape[1]
     # Stragglers change no estimate, but whether any loop exists must be known exactly.
     negligible = 0 if pinned and not gap_period else 1e-3
     for time in range(start, stop):
-        before, after = paths[time % 2], paths[1 - time % 2]
+        before = paths[time % 2]
+        after = paths[1 - time % 2]
         if not pinned and time < period:
             before[0, 0] = 1
         sent = weights[(stages - 1 - time if backward else time) % period]
         after[:] = 0
         for branch in range(1, 2 * states):
-            early, late, added = branch & (states - 1), branch >> 1, sent[branch]
+            early = branch & (states - 1)
+            late = branch >> 1
+            added = sent[branch]
             source = before[late if backward else early]
             target = after[early if backward else late, added:]
             for weight in range(levels - added):
                 target[weight] += source[weight]
+        closed = after[0, :levels]
+        if not pinned:
+            totals[1, :levels] += closed
+        if gap_period >= 0:
+            closed *= min(gap_period, stages - time)
+        else:
+            first = 0 if pinned else 1  # The path that has not begun is added anew.
+            closed[first:] += before[0, first:levels]
         found = np.zeros(levels)
-        for weight in range(levels):
-            if not pinned:
-                totals[1, weight] += after[0, weight]
-            if gap_period >= 0:
-                after[0, weight] *= min(gap_period, stages - time)
-            elif weight or pinned:
-                after[0, weight] += before[0, weight]
         for row in after:
-            for weight in range(levels):
-                found[weight] += row[weight]
-        alive = time < period
-        for weight in range(levels):
-            totals[0, weight] += found[weight]
-            alive |= found[weight] > negligible * totals[0, weight]
-            if pinned and time == stages - 1:
-                totals[1, weight] = found[weight] / states
-            if totals[0, weight] > _COUNTLESS:
-                totals[:, weight:], levels = _COUNTLESS**2, weight
-                break
+            found += row[:levels]
+        totals[0, :levels] += found
+        if pinned and time == stages - 1:
+            totals[1, :levels] = found / states
+        alive = time < period or np.any(found > negligible * totals[0, :levels])
+        if np.any(totals[0, :levels] > _COUNTLESS):
+            levels = int(np.argmax(totals[0] > _COUNTLESS))
+            totals[:, levels:] = _COUNTLESS**2
         if not alive:
             return 0
     return levels

@@ -45,7 +45,7 @@ def test_an_interrupt_leaves_the_leader_of_the_candidates_so_far():
 
 
 def test_an_interrupt_in_the_pass_by_the_bound_leaves_its_leader():
-    with interrupt_at(4), pytest.raises(cc.SearchInterrupted) as caught:
+    with interrupt_at(1), pytest.raises(cc.SearchInterrupted) as caught:
         cc.design_crc(**NARROW, workers=1)
     assert caught.value.leader.kind == "product"
     assert caught.value.leader.examined == 64
@@ -57,7 +57,7 @@ def test_a_beam_is_owned_up_to_and_depends_on_no_worker_or_interrupt(narrow_beam
     assert "only the most promising" in design.summary()["ranking"]
     assert cc.design_crc(**NARROW, workers=3) == design
     path = tmp_path / "search.json"
-    with interrupt_at(5), pytest.raises(KeyboardInterrupt):
+    with interrupt_at(2), pytest.raises(KeyboardInterrupt):
         cc.design_crc(**NARROW, checkpoint=path)
     assert json.loads(path.read_text())["position"]["left_out"] < 0
     assert cc.design_crc(**NARROW, checkpoint=path) == design

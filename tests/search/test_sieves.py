@@ -10,12 +10,11 @@ from ccrc_lib.search.problem import as_problem
 from ccrc_lib.search.ranking import ByCounts, Score
 from ccrc_lib.search.sieves.information_sets import information_sets
 from ccrc_lib.search.sieves.inner_codewords import codeword_list
-from ccrc_lib.search.sieves.ladder import rung, single_errors
+from ccrc_lib.search.sieves.ladder import rung
 from ccrc_lib.search.sieves.pairs import double_errors
 from ccrc_lib.search.sieves.step import Prices
 from ccrc_lib.search.sieves.stretch import plain_stretch
 from ccrc_lib.search.sieves.triples import triple_shares
-from ccrc_lib.spectrum.parts import frame_parts
 
 
 def random_frame(seed, max_k, max_degree):
@@ -63,15 +62,10 @@ def test_no_step_overcharges_and_the_list_and_the_ladder_are_exact(seed):
     expected = np.array([priced(each, prices) for each in shapes])
     for step in sieves(link, prices):
         assert np.all(step.shares(koopmans) <= expected * (1 + 1e-9))
-    found = rung(frame_parts(link.frame, False), link.m, prices, prices.depth).shares(koopmans)
-    assert np.array_equal(found > 0, expected > 0)
+    found = rung(link.frame, prices, prices.depth, 1).shares(koopmans)
+    assert found == pytest.approx(expected, rel=1e-9, abs=0)
     if (listed := codeword_list(link, prices.depth)) and listed.walked < 1e6:
         assert listed.shares(prices, koopmans) == pytest.approx(expected, rel=1e-9, abs=0)
-    if link.code.termination == "zero" and not link.code.feedback:
-        singles = [priced(each, prices, 1) for each in shapes]
-        assert single_errors(frame_parts(link.frame, False)[0][0], link.m, prices).shares(
-            koopmans
-        ) == pytest.approx(singles, rel=1e-9, abs=0)
 
 
 @pytest.mark.parametrize("degree", [16, 17, 32])
@@ -95,13 +89,13 @@ def test_information_sets_count_no_codeword_twice(seed):
         counts = cc.undetected_spectrum(with_crc(link, koopman), link.sent_bits).counts
         dmin = min(counts)
         prices = ByCounts().prices(Score(-dmin, counts[dmin]))
-        for step in information_sets(link.frame, prices, 1):
+        for step in information_sets(link.frame, prices, 1, 1):
             assert step.shares(koopman[None])[0] <= 1 + 1e-9
 
 
 def test_information_sets_miss_little_in_a_control_channel():
     link = cc.deployed_link("LTE PDCCH", sent_bits=144)
-    (step,) = information_sets(link.frame, ByCounts().prices(Score(-34, 1000)), 1)
+    (step,) = information_sets(link.frame, ByCounts().prices(Score(-34, 1000)), 1, 1)
     koopmans = np.arange(40_000, 40_300, dtype=np.uint64)
     exact = codeword_list(link, 34).shares(ByCounts().prices(Score(-34, 1000)), koopmans)
     found = step.shares(koopmans)

@@ -8,7 +8,7 @@ import pytest
 import ccrc_lib as cc
 from ccrc_lib import gf2
 from ccrc_lib.runtime.progress import watching
-from ccrc_lib.spectrum import hamming
+from ccrc_lib.spectrum import hamming, listing
 from ccrc_lib.spectrum.hamming import hamming_distances, hamming_text
 
 with (Path(__file__).parents[1] / "data" / "hamming_distance.csv").open() as file:
@@ -51,9 +51,9 @@ def test_every_small_polynomial(degree, k):
 
 @pytest.mark.parametrize("listing_seconds", [1e-30, 1e30])
 def test_each_method_alone_meets_the_list_of_multiples(monkeypatch, listing_seconds):
-    monkeypatch.setattr(hamming, "_MESSAGE_SECONDS", listing_seconds)
+    monkeypatch.setattr(hamming, "MESSAGE_SECONDS", listing_seconds)
     monkeypatch.setattr(hamming, "_LIST_SECONDS", listing_seconds)
-    monkeypatch.setattr(hamming, "_LISTED_AT_ONCE", 1024)
+    monkeypatch.setattr(listing, "_BITS_AT_ONCE", 10)
     rng = np.random.default_rng(0)
     for degree, k in itertools.product([12, 16, 21], [1, 3, 11]):
         koopmans = rng.integers(1 << degree - 1, 1 << degree, 12).tolist()

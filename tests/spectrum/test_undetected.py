@@ -48,7 +48,9 @@ def test_any_split_gives_the_same_shapes(seed):
     for split in range(1, depth + 1, 2):
         parts = [part for group in frame_parts(link.frame, False) for part in group]
         cuts = [Cut(part, depth, split, gap_period(part, full)) for part in parts]
-        assert count_shapes(batch for cut in cuts for batch in exclude(cut, full))[0] == expected
+        crc = np.array([full >> 1], np.uint64)
+        batches = (batch for cut in cuts for batch, _ in exclude(cut, crc, link.m))
+        assert count_shapes(batches)[0] == expected
 
 
 @pytest.mark.slow

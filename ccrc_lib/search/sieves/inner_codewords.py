@@ -15,7 +15,7 @@ from cachetools import LRUCache, cached
 
 from ccrc_lib.bounds.inner_tail import InnerSpectrum, inner_cost, inner_spectrum, origins
 from ccrc_lib.model.channel import Channel, as_channel
-from ccrc_lib.model.frame import FORBIDDEN, Frame
+from ccrc_lib.model.frame import Frame
 from ccrc_lib.model.link import Link
 from ccrc_lib.runtime.arrays import Array, Floats
 from ccrc_lib.runtime.budget import Cost
@@ -26,8 +26,8 @@ from ccrc_lib.search.sieves.step import MOST_SHARE, Prices, Step
 from ccrc_lib.search.sieves.stretch import plain_stretch
 from ccrc_lib.spectrum.codewords import Shape, count_shapes
 from ccrc_lib.spectrum.listing import ones, packed
-from ccrc_lib.spectrum.meeting import times_x
-from ccrc_lib.spectrum.parts import lightest_event
+from ccrc_lib.spectrum.parts import most_events, weights_to_go
+from ccrc_lib.spectrum.residues import times_x
 
 # A byte of a polynomial and its position must fit 16 bits together, and a residue 32.
 _MOST_INPUTS = 2048
@@ -49,9 +49,6 @@ _LINE = 6
 # Losers are dropped after so many patterns, which is enough to repay building the table again.
 _PATTERNS_AT_ONCE = 1 << 15
 _ONE = np.uint64(1)
-
-# Threads wait for the one that is listing codewords, and then share it.
-_listing = threading.Lock()
 
 
 class Patterns(NamedTuple):
@@ -99,9 +96,9 @@ class CodewordList(NamedTuple):
         """For a candidate by itself."""
         return 1e-3 + _LANES * self.seconds
 
-    def step(self, prices: Prices, depth: int, hits: float) -> Step:
+    def step(self, prices: Prices, hits: float) -> Step:
         shares = partial(self.shares, prices)
-        return Step(shares, self.seconds, hits, depth, self.setup, _LANES)
+        return Step(shares, self.seconds, hits, self.setup, _LANES)
 
     def shares(self, prices: Prices, koopmans: Array) -> Floats:
         """Each candidate's share of the limit: exact, unless it has lost."""
@@ -118,8 +115,7 @@ class CodewordList(NamedTuple):
         return count_shapes((events, ways, None, 0) for events, ways, _ in found if len(ways))[0]
 
     def _batches(self) -> list[Patterns]:
-        with _listing:
-            (terms, starts, shapes, ways), _ = _patterns(self)
+        (terms, starts, shapes, ways), _ = _patterns(self)
         spans = (slice(i, i + _PATTERNS_AT_ONCE) for i in range(0, len(ways), _PATTERNS_AT_ONCE))
         return [Patterns(terms, starts[s.start : s.stop + 1], shapes[s], ways[s]) for s in spans]
 
@@ -128,10 +124,12 @@ class CodewordList(NamedTuple):
         terms, starts, shapes, ways = patterns
         rows = int(terms[starts[0] : starts[-1]].max()) // 256 * 256 + 256
         table = aligned(rows * _LANES, np.uint16 if self.frame.m <= 16 else np.uint32)
-        matches = _divided(terms, starts, koopmans, self.frame.m, table.reshape(rows, _LANES))
+        matches = _divided(
+            terms, starts, koopmans.view(np.int64), self.frame.m, table.reshape(rows, _LANES)
+        )
         found, candidates = matches.reshape(-1, 2).T
         base = self.depth + 2
-        units = base ** np.arange(_most_events(self.frame, self.depth))
+        units = base ** np.arange(most_events(self.frame, self.depth))
         return shapes[found, None] // units % base - 1, ways[found], candidates
 
 
@@ -146,7 +144,7 @@ def codeword_list(link: Link, depth: int) -> CodewordList | None:
     # Depths whose numbers of codewords have the same length in bits share one list.
     _, bits = np.frexp(within)
     depth = int(bits.searchsorted(bits[min(depth, len(bits) - 1)], "right")) - 1
-    if (depth + 2) ** (_most_events(frame, depth) + 1) >> 63:
+    if (depth + 2) ** (most_events(frame, depth) + 1) >> 63:
         return None
     trial = min(int(within.searchsorted(_TRIAL_CODEWORDS)), depth)
     patterns, walked = _patterns(CodewordList(frame, trial, 0, _TRIAL_CODEWORDS))
@@ -163,16 +161,11 @@ def inner_to(link: Link, depth: int, channel: Channel) -> InnerSpectrum:
 _inner_spectrum = lru_cache(maxsize=16)(inner_spectrum)
 
 
-def _most_events(frame: Frame, depth: int) -> int:
-    lightest = lightest_event(frame)
-    return 1 + (depth // lightest if lightest else frame.stages // (frame.code.serial.memory + 1))
-
-
 def _bytes_of(found: tuple[Patterns, int]) -> int:
     return sum(int(column.nbytes) for column in found[0])
 
 
-@cached(LRUCache(CACHE_MEGABYTES << 20, _bytes_of), lock=threading.Lock())
+@cached(LRUCache(CACHE_MEGABYTES << 20, _bytes_of), condition=threading.Condition())
 def _patterns(listed: CodewordList) -> tuple[Patterns, int]:
     """The patterns, and how many codewords were walked to find them."""
     frame = listed.frame
@@ -215,8 +208,8 @@ def _walks(frame: Frame, weights: Array, depth: int) -> Iterator[_Walk]:
     period = plain_stretch(frame).part.period
     sliding = plain_stretch(frame).stages
     # An error must reach the bits under the CRC.
-    anywhere = _weights_to_go(weights, 0, int(frame.terms[:, 1].min()))
-    beyond = _weights_to_go(weights, 0, sliding.stop)
+    anywhere = weights_to_go(weights, 0, int(frame.terms[:, 1].min()))
+    beyond = weights_to_go(weights, 0, sliding.stop)
     for first in range(frame.stages):
         if first in sliding[period:]:
             yield _Walk(depth, beyond, 0, first, sliding.stop, 0, period)
@@ -225,7 +218,7 @@ def _walks(frame: Frame, weights: Array, depth: int) -> Iterator[_Walk]:
                 depth, anywhere, 0, first, 0, sliding.stop if first in sliding else 0, period
             )
     for origin in origins(frame)[1:]:
-        yield _Walk(depth, _weights_to_go(weights, origin, frame.stages), origin, 0, 0, 0, period)
+        yield _Walk(depth, weights_to_go(weights, origin, frame.stages), origin, 0, 0, 0, period)
 
 
 def _polynomials(frame: Frame) -> Array:
@@ -236,25 +229,6 @@ def _polynomials(frame: Frame) -> Array:
     checks, inputs = frame.reading.checks.T
     bits[inputs, checks - 64] = 1
     return packed(bits)
-
-
-@kernel
-def _weights_to_go(weights: Array, origin: int, earliest: int) -> Array:
-    """(stages + 1, branches): the least weight from each branch, itself included, to the end.
-
-    From stage `earliest` on, any event may be the last, so waiting in state zero leads to another.
-    """
-    stages, branches = weights.shape
-    to_go = np.full((stages + 1, branches), FORBIDDEN, np.int32)
-    if origin:
-        to_go[stages, origin] = 0
-    for stage in range(stages - 1, -1, -1):
-        for branch in range(branches):
-            rest = min(to_go[stage + 1, branch >> 1], to_go[stage + 1, branch + branches >> 1])
-            if branch == 1 and stage >= earliest:
-                rest = 0
-            to_go[stage, branch] = min(np.int64(weights[stage, branch]) + rest, FORBIDDEN)
-    return to_go
 
 
 @kernel
@@ -378,7 +352,7 @@ def _divided(terms: Array, starts: Array, koopmans: Array, degree: int, table: A
     found = [degree][:0]
     residues = np.zeros_like(table[:2])
     zeros = np.zeros(1, np.uint64)
-    powers = np.empty(_LANES, np.uint64)
+    powers = np.empty(_LANES, np.int64)
     for first in range(0, len(koopmans), _LANES):
         lanes = min(_LANES, len(koopmans) - first)
         powers[:] = 1

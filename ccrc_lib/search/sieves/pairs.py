@@ -1,8 +1,9 @@
 """A quick sieve: find enough undetectable double errors to rule a candidate out.
 
 Events a and b whose ends lie s stages apart are undetectable if a x^s = b modulo p(x). Writing
-s = g i + j, a table holds the giant steps a x^(g i), and the baby steps b x^-j are looked up in it.
-That tries A B N combinations in about 2 sqrt(A B N) steps, and it stops at the first proof of loss.
+s = g i + j, a table holds the giant steps a x^(g i), and the baby steps b x^-j are looked up in it
+(Shanks's method for logarithms). For A and B events in N stages, that tries A B N combinations in
+about 2 sqrt(A B N) steps, and it stops at the first proof of loss.
 """
 
 import itertools
@@ -19,32 +20,46 @@ from ccrc_lib.search.sieves.step import MOST_SHARE, Prices, Step
 from ccrc_lib.search.sieves.triples import triple_shares
 from ccrc_lib.spectrum.events import error_events, event_spectrum, free_distance
 from ccrc_lib.spectrum.parts import Part
+from ccrc_lib.spectrum.residues import over_x, power_of_x, product, times_x
 
-_MOST_DEGREE = 61
+# A residue, and an event's pattern, must fit a signed word.
+_MOST_BITS = 62
+# Limits on a block's work. Past _HIGH_DEGREE a hit takes so many pairs that they double with it.
 _MOST_EVENTS = 20_000
-_MOST_GIANT_STEPS = 60_000
 _MOST_STEPS = 3e5
+_HIGH_DEGREE = 26
+# The hash table numbers its entries in 16 bits.
+_MOST_GIANT_STEPS = 60_000
+# A block that is expected to use up less of a candidate's limit than this is not worth its steps.
+_LEAST_GAIN = 0.02
 # Below this degree light triple errors are rare beside the doubles.
 _DEGREE_FOR_TRIPLES = 28
 # A shorter frame has too few gaps for the sieve to pay.
 _FEWEST_STAGES = 40
-_TRIPLES_SECONDS = 0.02
+# Estimated times: for each baby step, and for each candidate.
 _STEP_SECONDS = 3e-9
 _CANDIDATE_SECONDS = 2e-6
+_TRIPLES_SECONDS = 0.02
 # One event's baby steps wait for each other, so several events step together.
 _SIDE_BY_SIDE = 64
-_LENGTH, _PHASE, _PATTERN = 1, 2, 3
+# The columns of an array of events.
+_DISTANCE, _LENGTH, _PHASE, _PATTERN = range(4)
 
 
 class Block(NamedTuple):
-    """Each event of one distance against each of another, as ranges in the list of events."""
+    """Each event of one distance against each of another, as ranges in the list of events.
+
+    Attributes:
+        stride: g, the baby steps in a giant one.
+        excess: The bits by which the longest of these patterns may exceed a residue.
+    """
 
     first_a: int
     stop_a: int
     first_b: int
     stop_b: int
     stride: int
-    pattern_bytes: int
+    excess: int
 
 
 class PairSieve(NamedTuple):
@@ -59,186 +74,168 @@ class PairSieve(NamedTuple):
 
     def shares(self, koopmans: Array) -> Floats:
         """For each candidate, a lower bound on its share of the limit from double errors."""
-        return _sieve(koopmans.astype(np.int64), self)
+        return _sieve(koopmans.view(np.int64), self)
+
+    def with_triples(self, prices: Prices, koopmans: Array) -> Floats:
+        """The same, with the triple errors of the candidates that are left."""
+        totals = self.shares(koopmans)
+        left = totals <= MOST_SHARE
+        totals[left] += triple_shares(self.events, self.stages, prices, koopmans[left])
+        return totals
 
 
 def double_errors(part: Part, degree: int, prices: Prices) -> list[Step]:
     """The sieve, unless it would find too little, and at a high degree that for triples too."""
     code = part.code
-    stages = part.stages
-    if degree > _MOST_DEGREE or stages - degree < _FEWEST_STAGES:
+    if degree >= _MOST_BITS or part.stages - degree < _FEWEST_STAGES:
         return []
-    # At a high degree a hit takes so many pairs that heavier events repay their listing.
-    most = _MOST_EVENTS << min(max(degree - 26, 0), 4)
-    events = _light_events(code, prices.depth - free_distance(code), most)
-    events = events[events[:, _LENGTH] < stages - code.memory]
-    if not (planned := _plan(code.period, stages, prices, degree, events)):
+    room = 2 ** min(max(degree - _HIGH_DEGREE, 0), 4)
+    dfree = free_distance(code)
+    counts = event_spectrum(code, min(max(prices.depth - dfree, 0), 2 * dfree + 20)).counts
+    fitting = np.cumsum(list(counts.values())) <= room * _MOST_EVENTS
+    events = _events_to(code, max(itertools.compress(counts, fitting), default=0))
+    events = events[events[:, _LENGTH] < part.stages - code.memory]
+    if not (planned := _plan(part, prices, degree, events, _MOST_STEPS * min(room, 8))):
         return []
-    blocks, shares, steps, gains = map(np.array, zip(*planned, strict=True))
-    sieve = PairSieve(degree, events[: blocks.max()], blocks, shares, stages, code.period)
+    _, blocks, shares, steps, gains = map(np.array, zip(*planned, strict=True))
+    sieve = PairSieve(degree, events[: blocks.max()], blocks, shares, part.stages, code.period)
     # A block is reached only by the candidates that outlast those before it.
     seconds = _CANDIDATE_SECONDS + _STEP_SECONDS * steps @ np.exp(gains - gains.cumsum())
-    pairs = Step(sieve.shares, seconds, gains.sum(), adds=True)
-    if degree < _DEGREE_FOR_TRIPLES or code.period > 1:
-        return [pairs]
-    triples = partial(triple_shares, sieve.events, stages, prices)
-    return [pairs, Step(triples, _TRIPLES_SECONDS + seconds, gains.sum(), adds=True)]
-
-
-@lru_cache(maxsize=16)
-def _light_events(code: ConvCode, depth: int, most: int) -> Array:
-    """Rows of `ErrorEvent` fields, for those that fit a machine word."""
-    counts = event_spectrum(code, min(max(depth, 0), 2 * free_distance(code) + 20)).counts
-    totals = itertools.accumulate(counts.values())
-    return _events_to(
-        code, max((d for d, n in zip(counts, totals, strict=True) if n <= most), default=0)
-    )
+    if degree >= _DEGREE_FOR_TRIPLES and code.period == 1:
+        seconds += _TRIPLES_SECONDS * math.exp(-gains.sum())
+        return [Step(partial(sieve.with_triples, prices), seconds, 2 * gains.sum(), thorough=False)]
+    return [Step(sieve.shares, seconds, gains.sum(), thorough=False)]
 
 
 @lru_cache(maxsize=16)
 def _events_to(code: ConvCode, depth: int) -> Array:
-    events = [event for event in error_events(code, depth) if event.length < 63]
+    """Rows of `ErrorEvent` fields, lightest and then shortest first."""
+    events = [event for event in error_events(code, depth) if event.length <= _MOST_BITS]
     return np.array(events, np.int64).reshape(-1, 4)
 
 
 def _plan(
-    period: int, stages: int, prices: Prices, degree: int, events: Array
-) -> list[tuple[Block, float, float, float]]:
+    part: Part, prices: Prices, degree: int, events: Array, most_steps: float
+) -> list[tuple[float, Block, float, float, float]]:
     """The blocks worth trying, most yield per step first.
 
-    With each comes a codeword's share of the limit, the steps it takes, and its expected share.
+    Returns:
+        For each, its steps per loser, the block, a codeword's share of the limit, its steps, and
+        the share of the limit that it is expected to use up.
     """
-    distances, firsts, sizes = np.unique(events[:, 0], return_index=True, return_counts=True)
-    classes = list(zip(distances.tolist(), firsts.tolist(), sizes.tolist(), strict=True))
+    classes = zip(
+        *np.unique(events[:, _DISTANCE], return_index=True, return_counts=True), strict=True
+    )
     planned = []
-    for index, (a, first_a, size_a) in enumerate(classes):
-        for b, first_b, size_b in classes[index:]:
-            if a + b > prices.depth:
-                break
-            log_price = prices.by_total[a + b] + prices.by_event[a] + prices.by_event[b]
-            share, shifts = float(prices.share(log_price)), size_a * 2 * stages
-            middling = events[[first_a + size_a // 2, first_b + size_b // 2], _LENGTH]
-            room = max(0, stages - middling.sum())
-            hits = size_a * room * (1 + (a < b)) / 2.0**degree / period
-            gain = hits * min(1, share * room / 2 / period)
-            if gain * size_b < 0.02:
-                continue
-            needed = min(size_b, 1 / gain + 1)
-            stride = round(math.sqrt(3 * shifts / needed)) + shifts // _MOST_GIANT_STEPS + 1
-            steps = 3 * shifts / stride + needed * (stride + 4 + 20 * shifts / 2.0**degree)
-            stop_a, stop_b = first_a + size_a, first_b + size_b
-            longest = max(events[stop_a - 1, _LENGTH], events[stop_b - 1, _LENGTH])
-            block = Block(first_a, stop_a, first_b, stop_b, stride, -(-longest // 8))
-            if steps < _MOST_STEPS * 2 ** min(max(degree - 26, 0) / 2, 3):
-                planned.append((steps / min(1, gain * size_b), block, share, steps, gain * size_b))
-    return [entry[1:] for entry in sorted(planned)]
+    for first, second in itertools.combinations_with_replacement(classes, 2):
+        a, first_a, size_a = first
+        b, first_b, size_b = second
+        share = prices.shares(np.array([[a, b]])).item()
+        middling = events[[first_a + size_a // 2, first_b + size_b // 2], _LENGTH]
+        places = max(0, part.stages - middling.sum()) / part.period
+        hits = size_a * places * (2 if a < b else 1) / 2.0**degree
+        gain = hits * min(1, share * places / 2)  # For each event b.
+        if gain * size_b < _LEAST_GAIN:
+            continue
+        needed = min(size_b, 1 / gain + 1)
+        shifts = size_a * 2 * part.stages
+        # In baby steps, a giant step costs about 3, to start an event 4, and a hit 20.
+        stride = round(math.sqrt(3 * shifts / needed)) + shifts // _MOST_GIANT_STEPS + 1
+        steps = 3 * shifts / stride + needed * (stride + 4 + 20 * shifts / 2.0**degree)
+        excess = events[: first_b + size_b, _LENGTH].max() - degree
+        block = Block(first_a, first_a + size_a, first_b, first_b + size_b, stride, excess)
+        if steps < most_steps:
+            planned.append((steps / min(1, gain * size_b), block, share, steps, gain * size_b))
+    return sorted(planned)
 
 
 @kernel
-def _times(a: int, b: int, full: int) -> int:
-    product = a & 0
-    while b:
-        product ^= a & -(b & 1)
-        a, b = min(a << 1, a << 1 ^ full), b >> 1
-    return product
-
-
-@kernel
-def _power(base: int, exponent: int, full: int) -> int:
-    result = base & 0 | 1
-    while exponent:
-        if exponent & 1:
-            result = _times(result, base, full)
-        base, exponent = _times(base, base, full), exponent >> 1
-    return result
-
-
-@kernel
-def _tabulate(tables: Array, first: int, stop: int, factor: int, full: int) -> int:
-    """Fill tables[i][byte] = factor * byte * x^(8 (i - first)); return the factor for the next."""
-    for table in tables[first:stop]:
-        for bit in range(8):
-            half = np.uint64(1 << bit)
-            for low in range(half):
-                table[half + np.uint64(low)] = table[np.uint64(low)] ^ factor
-            factor = min(factor << 1, factor << 1 ^ full)
-    return factor
-
-
-@kernel
-def _look_up(tables: Array, value: int, size: int) -> int:
-    total = tables[0, value & 255]
-    for byte in range(1, size):
-        total ^= tables[np.uint64(byte), value >> 8 * byte & 255]
-    return int(total)
-
-
-@kernel
-def _placements(events: Array, a: int, b: int, shift: int, stages: int, period: int) -> int:
-    """The places in the frame for event b ending `shift` stages after event a."""
+def _placements(first: Array, second: Array, shift: int, stages: int, period: int) -> int:
+    """The places in the frame for two events, the second ending `shift` stages after the first."""
     if shift < 0:
-        a, b, shift = b, a, -shift
-    last_start = stages - events[a, _LENGTH] - shift
-    if shift < events[b, _LENGTH] or last_start < events[a, _PHASE]:
+        first, second = second, first
+        shift = -shift
+    spare = stages - first[_PHASE] - first[_LENGTH] - shift
+    second_start = first[_PHASE] + first[_LENGTH] + shift - second[_LENGTH]
+    if shift < second[_LENGTH] or spare < 0 or (second_start - second[_PHASE]) % period:
         return 0
-    if (events[a, _PHASE] + stages - last_start - events[b, _LENGTH] - events[b, _PHASE]) % period:
-        return 0
-    return int((last_start - events[a, _PHASE]) // period + 1)
+    return int(spare // period + 1)
+
+
+@kernel
+def _step_back(values: Array, koopman: int, times: int) -> None:
+    """Divide each by x so many times. A pattern longer than a residue loses a bit each time."""
+    for _ in range(times):
+        for lane in range(len(values)):
+            values[lane] = over_x(values[lane], koopman)
 
 
 @kernel
 def _sieve(koopmans: Array, sieve: PairSieve) -> Floats:
     degree, events, blocks, shares, stages, period = sieve
+    patterns = events[:, _PATTERN].copy()
     totals = np.zeros(len(koopmans))
-    reduce, giant = np.zeros((8, 256), np.int64), np.zeros((8, 256), np.int64)
-    heads, links = np.zeros(1 << 19, np.uint16), np.zeros(1 << 17, np.uint16)
-    entries, residue_bytes = np.zeros(1 << 17, np.int64), (degree + 7) // 8
-    babies = np.zeros(_SIDE_BY_SIDE, np.int64)
+    # Entry (i, v) is a giant step of the residue that has v as its byte i.
+    leaps = np.zeros(((degree + 7) // 8, 256), np.int64)
+    # A chained hash table of the giant steps, whose entries count from 1.
+    heads = np.zeros(1 << 19, np.uint16)
+    links = np.zeros(1 << 17, np.uint16)
+    entries = np.zeros(1 << 17, np.int64)
     for index, koopman in enumerate(koopmans):
-        full, total = koopman << 1 | 1, 0.0
-        rewind = _power(koopman, stages, full)  # Koopman form is x^-1 modulo p(x)
-        tabulated, factor = np.int64(0), np.int64(1)
-        for number in range(len(blocks)):
-            first_a, stop_a, first_b, stop_b, stride, pattern_bytes = blocks[number]
-            if pattern_bytes > tabulated:
-                factor = _tabulate(reduce, tabulated, pattern_bytes, factor, full)  # type: ignore
-                tabulated = pattern_bytes
-            leap = _power(min(2, 2 ^ full), stride, full)
-            _tabulate(giant, stride & 0, residue_bytes, leap, full)
+        total = 0.0
+        rewind = power_of_x(-stages, koopman, degree)
+        for number, (first_a, stop_a, first_b, stop_b, stride, excess) in enumerate(blocks):
+            leap = power_of_x(stride, koopman, degree)
+            for bit in range(degree):
+                table = leaps[bit // 8]
+                half = np.uint64(1 << bit % 8)
+                for low in range(half):
+                    table[half + np.uint64(low)] = table[np.uint64(low)] ^ leap
+                leap = times_x(leap, koopman, degree)
+
             width = stop_a - first_a
-            size, mask = width * (2 * stages // stride + 1), 1023
+            size = width * (2 * stages // stride + 1)
+            mask = 1023
             while mask < min(32 * size, len(heads) - 1):
                 mask = 2 * mask + 1
+            entries[1 : width + 1] = patterns[first_a:stop_a]
+            _step_back(entries[1 : width + 1], koopman, excess)
             for entry in range(1, size + 1):
                 if entry <= width:
-                    pattern = events[first_a + entry - 1, _PATTERN]
-                    residue = _times(_look_up(reduce, pattern, pattern_bytes), rewind, full)
+                    residue = product(entries[entry], rewind, koopman, degree)
                 else:
-                    residue = _look_up(giant, entries[np.uint64(entry - width)], residue_bytes)
+                    before = entries[np.uint64(entry - width)]
+                    residue = 0
+                    for byte in range(len(leaps)):
+                        residue ^= leaps[byte, before >> 8 * byte & 255]
                 slot = np.uint64(residue & mask)
-                entries[entry], links[entry], heads[slot] = residue, heads[slot], entry
+                entries[entry] = residue
+                links[entry] = heads[slot]
+                heads[slot] = entry
+
             for first in range(first_b, stop_b, _SIDE_BY_SIDE):
-                lanes = min(_SIDE_BY_SIDE, stop_b - first)
-                for lane in range(lanes):
-                    babies[lane] = _look_up(reduce, events[first + lane, _PATTERN], pattern_bytes)
+                babies = patterns[first : min(first + _SIDE_BY_SIDE, stop_b)].copy()
+                _step_back(babies, koopman, excess)
                 for baby in range(stride):
-                    for lane in range(lanes):
-                        residue = babies[lane]
-                        link = heads[np.uint64(residue & mask)]
+                    if total > MOST_SHARE:
+                        break
+                    for lane in range(len(babies)):
+                        link = heads[np.uint64(babies[lane] & mask)]
                         while link:
-                            if entries[link] == residue:
-                                leaps, a = divmod(np.int64(link) - 1, width)
-                                shift = leaps * stride + baby - stages
+                            if entries[link] == babies[lane]:
+                                giant, a = divmod(np.int64(link) - 1, width)
+                                shift = giant * stride + baby - stages
                                 # Within one distance each pair turns up in both orders.
                                 if shift > 0 or first_a != first_b:
                                     total += shares[number] * _placements(
-                                        events, first_a + a, first + lane, shift, stages, period
+                                        events[first_a + a],
+                                        events[first + lane],
+                                        shift,
+                                        stages,
+                                        period,
                                     )
                             link = links[link]
-                    if total > MOST_SHARE:
-                        break
-                    for lane in range(lanes):
-                        babies[lane] = babies[lane] >> 1 ^ (koopman & -(babies[lane] & 1))
+                    _step_back(babies, koopman, 1)
                 if total > MOST_SHARE:
                     break
             for entry in range(1, size + 1):

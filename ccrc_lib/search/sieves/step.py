@@ -14,6 +14,9 @@ MOST_SHARE = 1 + 1e-9
 LEADERS_SEEN = 40
 """About how many candidates lead for a while, and so pass every step and are counted exactly."""
 
+EXACT_COUNTS = 20
+"""A pass by a bound goes no deeper than so many counts can, and its beam lets so many through."""
+
 
 class Prices(NamedTuple):
     """A candidate loses if its undetectable codewords up to `depth` cost more than exp(`limit`).
@@ -45,23 +48,19 @@ class Step(NamedTuple):
         shares: From Koopman forms to lower bounds on their shares of the limit. It pickles.
         seconds: The estimated time for each candidate.
         hits: How many separate errors it is expected to find for an average candidate.
-        depth: It sees all the codewords up to this distance or, if it is not `sure`, nearly all.
         setup: The estimated cost of its tables, which all candidates share.
         lanes: So many candidates take no longer than one.
         optional: An exact count may take its place.
-        adds: It sees only codewords with a number of events that no other such step sees, so that
-            their shares add up. Otherwise the greatest share holds.
+        thorough: It finds the lightest errors first, and so all that a step with fewer `hits` does.
     """
 
     shares: Callable[[Array], Floats]
     seconds: float
     hits: float
-    depth: int = -1
     setup: Cost = Cost(0, 0)
     lanes: int = 1
     optional: bool = True
-    sure: bool = True
-    adds: bool = False
+    thorough: bool = True
 
     def seconds_for(self, candidates: float) -> float:
         return self.setup.seconds + candidates * self.seconds

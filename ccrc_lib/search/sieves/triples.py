@@ -44,17 +44,15 @@ def _share(
     for a in range(light):
         for b in range(light):
             for end in range(stages + lengths[b], 2 * stages):
-                pairs[shifted[a, end] ^ shifted[b, stages]] = (
-                    end + lengths[a],
-                    end,
-                    stages + lengths[b],
-                )
+                pairs[shifted[a, end] ^ shifted[b, stages]] = a, b, end
     total = 0.0
     for third, share in enumerate(shares):
         # Three events of the lightest kind turn up in three ways, so then the third must be last.
         for end in range(stages if third < light else 2 * stages):
             if shifted[third, end] in pairs:
-                start_a, end_a, start_b = pairs[shifted[third, end]]
+                a, b, end_a = pairs[shifted[third, end]]
+                start_a = end_a + lengths[a]
+                start_b = stages + lengths[b]
                 start = end + lengths[third]
                 if start <= stages or end >= start_a or start_b <= end < start <= end_a:
                     total += share * max(stages + 1 - max(start, start_a) + min(end, stages), 0)
