@@ -27,7 +27,7 @@ _BEAM_STEPS = 3
 # A proof is worth far more time than a finer order among leaders that cannot be told apart.
 _TO_PROVE = 4
 _PROOF_COUNTS = 3
-_TO_RANK = 1 / 4
+_TO_RANK = 1 / 8
 
 
 class SearchRefused(BudgetError):

@@ -223,7 +223,7 @@ def _ever_deeper(
     # A family needs each member's best bound, but no proof that has to win back a beam's losses.
     hopeful = problem.members == 1 or not standings.narrowed
     if counted == -math.inf:  # The estimate of the greatest dmin was too low.
-        depth = -replace(problem, ranking=ByCounts()).score(winner).minus_depth
+        depth = -min(map(replace(problem, ranking=ByCounts()).score, standings.leaders)).minus_depth
     elif beam and hopeful:
         lead = log_gap(counted, log_rival(problem.link, standings.leaders, winner))
         depth = proving_depth(problem, counted, lead)

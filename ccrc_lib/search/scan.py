@@ -188,8 +188,8 @@ class Scanner:
             totals = shares[:, alive].sum(axis=0)
             order = np.argsort(totals, kind="stable")
             room = len(alive)
-            if seconds * (room - portion * EXACT_COUNTS) > portion * beam:
-                room = int(portion * (EXACT_COUNTS + beam / seconds)) + 1
+            if seconds * room > portion * beam:
+                room = min(room, int(portion * max(EXACT_COUNTS, beam / seconds)) + 1)
                 level = np.sum(totals <= totals[order[room - 1]] * MOST_SHARE)
                 room = int(min(level, overrun * room))
             left_out = totals[order[room:]].min(initial=left_out)

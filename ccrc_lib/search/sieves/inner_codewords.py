@@ -47,7 +47,7 @@ _LANES = 64
 # Bytes looked up in one unrolled pass over the lanes. Most light errors have no more.
 _LINE = 6
 # Losers are dropped after so many patterns, which is enough to repay building the table again.
-_PATTERNS_AT_ONCE = 1 << 15
+_PATTERNS_AT_ONCE = 1 << 17
 _ONE = np.uint64(1)
 
 
@@ -353,8 +353,9 @@ def _divided(terms: Array, starts: Array, koopmans: Array, degree: int, table: A
     residues = np.zeros_like(table[:2])
     zeros = np.zeros(1, np.uint64)
     powers = np.empty(_LANES, np.int64)
+    some = np.ones(_LANES, np.int64)
     for first in range(0, len(koopmans), _LANES):
-        lanes = min(_LANES, len(koopmans) - first)
+        some[: len(koopmans) - first] = koopmans[first : first + _LANES]
         powers[:] = 1
         table[::256] = 0
         for bit in range(len(table) // 32):
@@ -362,7 +363,7 @@ def _divided(terms: Array, starts: Array, koopmans: Array, degree: int, table: A
             value = 1 << bit % 8
             for lane in range(_LANES):
                 table[zero_byte + value, lane] = powers[lane]
-                powers[lane] = times_x(powers[lane], koopmans[first + lane % lanes], degree)
+                powers[lane] = times_x(powers[lane], some[lane], degree)
             for row in range(zero_byte + 1, zero_byte + value):
                 _add_rows(table, row, zero_byte + value, row + value)
         for pattern in range(len(starts) - 1):
@@ -371,7 +372,7 @@ def _divided(terms: Array, starts: Array, koopmans: Array, degree: int, table: A
             while zeros[0]:
                 lane = ones(~zeros[0] & zeros[0] - _ONE)
                 zeros[0] &= zeros[0] - _ONE
-                if lane < lanes:
+                if first + lane < len(koopmans):
                     found.append(pattern)
                     found.append(first + lane)
     return np.array(found)
