@@ -2,6 +2,9 @@
 
 This namespace and `ccrc_lib.views` are public, and everything below them is private. The names are
 listed in __init__.pyi. Loading each on first use keeps `ccrc --help` quick.
+
+Read `model/`, `spectrum/`, `bounds/`, `decoding/` and `simulation/`, in that order, and then
+`rates/` and `search/`. docs/architecture.md names twelve files to start with.
 """
 
 from ccrc_lib import moved

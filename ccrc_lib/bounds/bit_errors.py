@@ -37,7 +37,13 @@ _NEGLIGIBLE = 1e-18  # Unfinished events that are this part of the sum are lost 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BitErrorBound(Displayed):
-    """The union bound on the bit error rate, in the shape of the SNR that was given."""
+    """The union bound on the bit error rate, in the shape of the SNR that was given.
+
+    It is for `code` with "soft" or "hard" `decisions`, at Eb/N0 = `ebn0_db` in dB.
+
+    >>> bit_error_bound("7,5", ebn0_db=[4, 5, 6]).upper.shape
+    (3,)
+    """
 
     code: ConvCode
     decisions: str
@@ -82,6 +88,10 @@ def bit_error_bound(
         ebn0_db, snr_db: Eb/N0, or Es/N0 of a QPSK symbol, in dB: a number or an array. Give one.
         decisions: "soft" or "hard".
         max_distance: The depth of the exact terms. By default 20 past the free distance.
+        budget: A `Budget`, or seconds.
+
+    Returns:
+        The bound `upper` and its two parts, each shaped like the SNR.
 
     Raises:
         CatastrophicCodeError: If the code has no finite spectrum.
@@ -108,6 +118,15 @@ def coding_gain(
     At a `target` bit error rate the gain comes from `bit_error_bound`, so the true one is no less.
     Without one it is the limit at high SNR: R dfree for soft decisions, R ceil(dfree/2) for hard.
 
+    Args:
+        decisions, budget: As for `bit_error_bound`.
+
+    Returns:
+        The gain in dB.
+
+    Raises:
+        InputError: `target` is not from 1e-100 to below 0.5, or the code is catastrophic.
+
     >>> round(coding_gain("171,133"), 1), round(coding_gain("171,133", 1e-5), 1)
     (7.0, 5.4)
     """
@@ -130,8 +149,17 @@ def required_ebn0_db(
 ) -> float:
     """The Eb/N0 in dB at which `bit_error_bound` falls to `target`: enough, and a little more.
 
+    Args:
+        code, decisions, budget: As for `bit_error_bound`.
+
+    Returns:
+        Eb/N0 in dB, at the nominal rate of the code.
+
     Raises:
         InputError: If `target` is not a bit error rate from 1e-100 to below 0.5.
+
+    >>> round(required_ebn0_db("171,133", 1e-5), 1)
+    4.2
     """
     rate = positive_number(target, "target")
     if not 1e-100 <= rate < 0.5:
@@ -146,6 +174,9 @@ def required_ebn0_db(
 
 def uncoded_bit_error_rate(ebn0_db: ArrayLike) -> Any:
     """Q(sqrt(2 Eb/N0)), exact for BPSK and Gray QPSK.
+
+    Returns:
+        A float, or an array shaped like `ebn0_db`, which is in dB.
 
     >>> f"{uncoded_bit_error_rate(2):.2e}"
     '3.75e-02'

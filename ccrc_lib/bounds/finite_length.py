@@ -44,6 +44,8 @@ class FiniteLengthBounds(Displayed):
     an approximation of the first, and not itself a bound: it is the usual published curve, 0.7 to
     1.4 times the sampled bound at (64,32) and (128,64). `converse` is up to 5% above the second
     there. With a single check bit, at rates under 1e-8, it can be far above.
+
+    They are for `k` information bits in `n` sent bits. `finite_length_bounds` has an example.
     """
 
     n: int
@@ -62,7 +64,10 @@ class FiniteLengthBounds(Displayed):
 
 
 class Gap(NamedTuple):
-    """The dB that a code needs beyond each limit; -inf where the limit never meets its rate."""
+    """The dB that a code needs beyond each limit; -inf where the limit never meets its rate.
+
+    `rcu` is to the RCU approximation and `converse` to the meta-converse: see `gap_to_limit`.
+    """
 
     rcu: float
     converse: float
@@ -77,6 +82,9 @@ def finite_length_bounds(n: int, k: int, *, ebn0_db: ArrayLike) -> FiniteLengthB
     Args:
         n, k: Whole numbers, with 1 ≤ k ≤ n ≤ 10^9.
         ebn0_db: Eb/N0 in dB: one number, or an array of any shape.
+
+    Returns:
+        The frame error rates `rcu` and `converse`, each shaped like `ebn0_db`.
 
     Raises:
         InputError: If an argument is out of range.
@@ -95,6 +103,13 @@ def finite_length_bounds(n: int, k: int, *, ebn0_db: ArrayLike) -> FiniteLengthB
 
 def gap_to_limit(n: int, k: int, *, ebn0_db: float, error_rate: float) -> Gap:
     """How far from the limits an (n, k) code is, if it has `error_rate` at `ebn0_db`.
+
+    Args:
+        n, k: The sent bits and the information bits.
+        ebn0_db, error_rate: One Eb/N0 in dB, and the frame error rate there.
+
+    Returns:
+        The gaps in dB to the RCU approximation and to the meta-converse.
 
     Raises:
         InputError: If `ebn0_db` is an array, or `error_rate` is not between 0 and 1.

@@ -1,6 +1,15 @@
 """The paper's tail: the inner code's codewords beyond the counted depth (Section III-A).
 
 It treats every one of them as undetectable. The CRC's own tail keeps only those that pass.
+
+With C_d the frame's codewords at distance d, and P(d) ≤ c W^d for the d that remain,
+
+    tail = c * sum over d > depth of C_d W^d.
+
+One forward pass over the trellis gives it. Each state keeps the number of paths of each weight
+below some L (its buckets), and one sum of W^(weight - L) over all heavier paths. A branch of weight
+w moves each bucket up by w and multiplies the sum by W^w. What leaves the buckets joins the sum.
+`PathGains`, and the `opening` and `signs` of a pass, serve the CRC's own tail: skip them at first.
 """
 
 import math
@@ -90,7 +99,9 @@ class BucketPass(NamedTuple):
     """
 
     weights: Array
+    """(period, branches): the weight that each branch sends, or `FORBIDDEN`."""
     inputs: Array
+    """(branches,): each branch's message bit."""
     levels: int
     powers: Floats
     """(weights, points): W^weight."""
@@ -164,7 +175,7 @@ def inner_spectrum(link: Link, depth: int, channel: Channel) -> InnerSpectrum:
     with np.errstate(over="ignore"):
         walk = BucketPass.over(link.frame, levels - 1, channel.log_w)
         total = walk.totals(origins(link.frame)).sum(axis=0)
-    total[0] -= 1
+    total[0] -= 1  # The zero codeword is no error.
     total = np.minimum(total, np.finfo(float).max)
     return InnerSpectrum(channel, total[:levels], total[levels:])
 

@@ -3,6 +3,13 @@
 The union bound is the sum of counts[d] P(d) up to a depth, plus a tail for the heavier
 codewords. The product bound, which the paper does not have, charges P(d1) P(d2)... for a codeword
 of several events, since a Viterbi decoder outputs it only if each event wins by itself.
+
+With P(d) ≤ c W^d from `channel.py`, the depth D, and C_d codewords of the inner code at distance d,
+
+    P(undetected) ≤ sum over d ≤ D of counts[d] P(d)  +  c * sum over d > D of C_d W^d.
+
+That tail is the paper's (`inner_tail.py`); `crc_tail.py` bounds only the codewords that pass. The
+public way in is `undetected_bound`, in `rates/undetected.py`. It calls `bound_by`.
 """
 
 import math
@@ -45,6 +52,14 @@ class UndetectedBound(Displayed):
     `counted` sums over the undetectable codewords up to `max_distance`. `tail` covers the heavier
     ones: as `remainder` says, by every codeword of the "inner" code, or by those that pass the
     "crc". Each is a float, or an array shaped like `snr_db`.
+
+    `kind` is "union" or "product", `snr_db` is Es/N0 in dB on `channel`, and `spectrum` has the
+    counts.
+
+    >>> from ccrc_lib import undetected_bound
+    >>> bound = undetected_bound(Link("7,5", "x^3+x+1", k=8), snr_db=8)
+    >>> bound.at([6, 7, 8]).upper.shape
+    (3,)
     """
 
     kind: str

@@ -6,6 +6,11 @@ state is the least cost of a path into it, so stage by stage
     M'(s) = min over the two branches b into s of M(the state that b leaves) + cost(b).
 
 Each choice is kept as a decision. Followed back from the best end, they give the cheapest path.
+
+The cost is the path's negative log-likelihood, less a term that all paths share, so that path is
+the likeliest. M starts at 0 in state zero and at infinity elsewhere. A zero tail ends in state
+zero, and a truncated frame in any; for tail-biting see `_best_cycles`. The kernel `advance` does
+the add-compare-select, on `Tables`: the trellis as it is laid out for vector instructions.
 """
 
 from dataclasses import replace

@@ -16,6 +16,12 @@ _MOST_BITS = 16
 def hard_llr(bits: ArrayLike) -> Array:
     """Hard decisions as LLRs, so that `decode` finds the nearest codeword in Hamming distance.
 
+    Returns:
+        float32, shaped like `bits`: +1 for a 0 and -1 for a 1.
+
+    Raises:
+        InputError: The bits are not 0s and 1s.
+
     >>> hard_llr("011")
     array([ 1., -1., -1.], dtype=float32)
     """
@@ -24,6 +30,9 @@ def hard_llr(bits: ArrayLike) -> Array:
 
 def quantised_llr(levels: ArrayLike, bits: int) -> Array:
     """Unsigned levels as LLRs: 0 is the surest 0 and 2^bits - 1 the surest 1.
+
+    Returns:
+        2^bits - 1 - 2 level, as float32, shaped like `levels`.
 
     Raises:
         InputError: A level is no whole number in that range, or `bits` is not from 1 to 16.
@@ -53,6 +62,9 @@ def quantise(llr: ArrayLike, bits: int, limit: float | None = None) -> Array:
     The default limit acts as a gain control: it is each frame's mean magnitude times a factor
     that grows with `bits`, from 1.3 at two bits to 2.7 at eight. Over eight bits, the
     levels are uint16.
+
+    Returns:
+        Levels from 0, the surest 0, to 2^bits - 1, shaped like `llr`.
 
     Raises:
         InputError: The LLRs are unsigned or hold NaN, or `limit` is not positive and finite.

@@ -32,7 +32,12 @@ _NODES_PER_TASK = 1 << 22  # About a millisecond of Viterbi passes, and then the
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ListDecoded(Displayed):
-    """What `list_decode` found in each frame."""
+    """What `list_decode` found in each frame.
+
+    >>> link = Link("7,5", "x^3+x+1", k=4)
+    >>> bool(list_decode(link, 1.0 - 2.0 * link.encode("1011")).passed)
+    True
+    """
 
     bits: Bits
     """(..., k): the information bits; those of the likeliest path where none passed."""
@@ -63,6 +68,12 @@ def list_decode(
 
     A frame of a link with `stream` may start and end in any state. Its last LLRs are those of the
     next frame's first bits, and may be left off.
+
+    Args:
+        workers: Threads; all cores by default.
+
+    Returns:
+        Each frame's information bits, whether they passed, and the paths tried.
 
     Raises:
         InputError: The LLRs are unsigned, hold NaN, or are not as many as the link sends.

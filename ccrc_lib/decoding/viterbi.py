@@ -41,6 +41,9 @@ def decode(
         phase: The column of the puncturing pattern that the first step uses.
         workers: Threads; all cores by default.
 
+    Returns:
+        uint8 bits: a message for each frame, under the leading axes of `llr`.
+
     Raises:
         InputError: The LLRs are unsigned, hold NaN, or fit no frame of the code.
 

@@ -16,7 +16,13 @@ from ccrc_lib.runtime.errors import InputError, did_you_mean, name_key, quoted, 
 
 @dataclass(frozen=True)
 class DeployedSystem(Displayed):
-    """A described link, deployed or from a link file, and what it does not say of the system."""
+    """A described link, deployed or from a link file, and what it does not say of the system.
+
+    `name` is the system's, and `source` says where its facts come from.
+
+    >>> deployed_system("lte pbch").link.k
+    24
+    """
 
     name: str
     link: Link
@@ -97,6 +103,12 @@ def deployed_systems(layouts: bool = False) -> tuple[DeployedSystem, ...]:
 
     By default they are those whose frame `link.code`, `link.crc` and `link.k` describe in full, so
     that a program may pass those three on. `layouts=True` adds those that rearrange their bits.
+
+    Returns:
+        A `DeployedSystem` for each, in the order of deployed_links.toml.
+
+    >>> len(deployed_systems()) < len(deployed_systems(layouts=True))
+    True
     """
     systems = map(deployed_system, _entries())
     return tuple(system for system in systems if layouts or system.link.frame.is_plain)
@@ -104,6 +116,9 @@ def deployed_systems(layouts: bool = False) -> tuple[DeployedSystem, ...]:
 
 def deployed_system(name: str) -> DeployedSystem:
     """One listed system, named in any case and punctuation.
+
+    Returns:
+        Its link, with the source and the notes.
 
     Raises:
         InputError: If there is none of that name. The message lists them.
@@ -140,6 +155,12 @@ def deployed_link(
         init: Another preset, such as that of a Bluetooth connection.
         crc: Another CRC, of any degree, in the same frame.
         part: Which of DAB's FIBs is checked, from 0. The last, and weakest, by default.
+
+    Returns:
+        The system's frame, with these changes.
+
+    Raises:
+        InputError: No system has that `name`, or it has no such frame.
 
     >>> print(deployed_link("lte pbch"))
     (133,171,165) tail-biting, CRC CRC-16/XMODEM, k = 24

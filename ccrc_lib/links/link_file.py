@@ -21,6 +21,9 @@ _TYPOGRAPHY = str.maketrans("“”„‘’\u00a0\u202f\u3000", '"""\'\'   ', "
 def load_link(path: str | PathLike[str]) -> Link:
     """The link that a TOML file describes. docs/frames.md lists its keys.
 
+    Returns:
+        The `Link` in the file at `path`. `save_link` has an example.
+
     Raises:
         InputError: The file cannot be read, or has a mistake. The message names its line and key.
     """
@@ -30,8 +33,16 @@ def load_link(path: str | PathLike[str]) -> Link:
 def save_link(link: Link, path: str | PathLike[str]) -> None:
     """Write any link as a file, which `load_link` reads back equal.
 
+    A file that is already at `path` is replaced.
+
     Raises:
         InputError: `link` is no `Link`, or the file cannot be written.
+
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     save_link(Link("7,5", "CRC-8/SMBUS", k=16), f"{folder}/mine.toml")
+    ...     load_link(f"{folder}/mine.toml").k, load_system(f"{folder}/mine.toml").name
+    (16, 'mine')
     """
     write_atomically(writable_file(path, "the link file"), link_text(link))
 
@@ -51,7 +62,15 @@ def link_text(link: Link) -> str:
 
 
 def load_system(path: str | PathLike[str]) -> DeployedSystem:
-    """`load_link`, with the file's name and notes."""
+    """`load_link`, with the file's name and notes.
+
+    Returns:
+        The link in the file at `path`, with its notes. Without a `name` key it is named after the
+        file.
+
+    Raises:
+        InputError: As for `load_link`.
+    """
     file = user_path(path, "the link file")
     try:
         with file.open("rb") as opened:

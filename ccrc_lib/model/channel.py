@@ -7,7 +7,9 @@ P(d) is the chance that a word at distance d is at least as likely as the sent o
     soft, Rayleigh    P(d) = P(d of 2d - 1 trials, each of p)   W = 1 / (1 + γ/2)
     hard              P(d) = P(d/2 of d trials, each of p)      W = 2 sqrt(p (1 - p))
 
-Here p is the chance that one bit flips, and "j of n trials" means j or more.
+Here p is the chance that one bit flips, which is Q(sqrt(γ)) without fading, and "j of n trials"
+means j or more. Q is the upper tail of the standard normal, and W the Bhattacharyya parameter.
+γ is a ratio, not in dB, and for BPSK is twice its Es/N0. An LLR is log P(0)/P(1).
 """
 
 from dataclasses import dataclass, replace
@@ -153,6 +155,14 @@ def pairwise_error(
 
     By default it is Q(sqrt(d Es/N0)). `distance` and `snr_db` broadcast against each other.
 
+    Args:
+        distance: d, in sent bits.
+        snr_db: Es/N0 in dB.
+        decisions, fading: "soft" or "hard"; None or "rayleigh".
+
+    Returns:
+        Probabilities in the broadcast shape, or a float for two numbers.
+
     Raises:
         InputError: A distance is negative, or with hard decisions or fading is not whole.
 
@@ -188,6 +198,18 @@ def transmit(
 
     The same `seed` gives the same noise, and that includes the default; None draws fresh noise.
     QAM sends each frame through its own random bit interleaver, which the LLRs have left again.
+
+    Args:
+        codewords: The bits to send, a frame along the last axis.
+        snr_db: One number, in dB.
+        modulation: "bpsk", "qpsk", "16qam" or "64qam".
+        fading: None or "rayleigh".
+
+    Returns:
+        log P(0)/P(1) of each bit, shaped like `codewords`.
+
+    Raises:
+        InputError: The bits are not 0s and 1s, or `snr_db` is not one number within ±300.
 
     >>> transmit("0110", snr_db=20) > 0
     array([ True, False, False,  True])

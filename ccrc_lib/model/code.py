@@ -1,4 +1,4 @@
-"""Convolutional codes of rate k/n, punctured or not."""
+"""Convolutional codes with one input or several, punctured or not."""
 
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
@@ -68,6 +68,7 @@ class ConvCode(Displayed):
     invert: tuple[int, ...]
     termination: str
     registers: tuple[Register, ...] = field(compare=False)
+    """A shift register for each input, with its taps and its feedback."""
     checks: tuple[int, ...] | None = None
     """h(n-1) ... h0, if the message is the systematic outputs of `registers`, not their inputs."""
     is_named_ccsds = False  # It decides only whether `replace` warns.

@@ -1,4 +1,10 @@
-"""Run messages through a trellis, to the branches that they take."""
+"""Run messages through a trellis, to the branches that they take.
+
+This is the convolutional encoder. At each step the state and the message bits pick a branch, whose
+label is the output and which leads to the next state. `ConvCode.encode` then looks the labels up,
+inverts and punctures them. A frame starts in state zero, or under tail-biting in the state where it
+will end. A zero tail shifts in zeros until the state is zero again.
+"""
 
 from functools import lru_cache
 

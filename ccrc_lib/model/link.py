@@ -1,4 +1,10 @@
-"""A frame format: k information bits, a CRC, and a convolutional code around both."""
+"""A frame format: k information bits, a CRC, and a convolutional code around both.
+
+The k bits u(x), first bit highest, gain the m parity bits x^m u(x) mod p(x) (see `crc.py`), so that
+the n = k + m bits are a multiple of the CRC's polynomial p(x). A preset or a mask only adds a
+constant. The encoder takes those n bits, and its tail, as the stages of a trellis. That is a plain
+frame. One that rearranges, leaves out or repeats bits has a layout, which `frame.py` tables.
+"""
 
 from collections.abc import Iterable, Sequence
 from copy import copy

@@ -3,6 +3,8 @@
 Let the k inputs of a step enter one register in turn. When input s has just entered, input i of d
 steps ago lies k d + s - i cells deep. So every output is a fixed sum of cells, to be sent at one
 stage in k: a rate-k/n code is a punctured code with one input, and needs no algorithm of its own.
+
+In this file k is the number of inputs, and not that of the information bits.
 """
 
 from collections.abc import Sequence

@@ -16,6 +16,9 @@ class StreamEncoder:
     Joined, the outputs of `feed` and `flush` are `code.encode` of the whole message, however that
     was cut. `phase` is the column of the pattern that a frame's first step uses.
 
+    Raises:
+        InputError: The code is tail-biting, or its pattern has no column `phase`.
+
     >>> encoder = StreamEncoder("7,5")
     >>> encoder.feed("1").tolist(), encoder.feed("01").tolist(), encoder.flush().tolist()
     ([1, 1], [1, 0, 0, 0], [1, 0, 1, 1])

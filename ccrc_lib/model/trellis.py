@@ -1,4 +1,13 @@
-"""The one description of a code that the encoder, the decoders and the analysis share."""
+"""The one description of a code that the encoder, the decoders and the analysis share.
+
+A register with generators g_j and entering bits a sends, at step t,
+
+    output j = g_j[0] a[t] + g_j[1] a[t-1] + ... + g_j[ν] a[t-ν]   (mod 2),
+
+where ν is its memory and g_j[0] the generator's top bit. The state is a[t-1] ... a[t-ν], newest
+highest. Without feedback a[t] is the message bit. With it, the message bit is the same sum over the
+feedback polynomial's taps. The outputs of several registers add.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass

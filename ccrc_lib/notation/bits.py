@@ -22,7 +22,11 @@ def as_array(values: object, name: str) -> Array:
 def as_bits(bits: ArrayLike, name: str = "bits") -> Bits:
     """A contiguous uint8 array of shape (..., n) from a list, an array or text such as "1011".
 
-    Anything but 0s and 1s raises an `InputError` about `name`.
+    Returns:
+        The same `bits`. An array that already has this form is not copied.
+
+    Raises:
+        InputError: There is anything but 0s and 1s. The message calls the argument `name`.
 
     >>> as_bits("10 11")
     array([1, 0, 1, 1], dtype=uint8)

@@ -77,6 +77,9 @@ def _by_key() -> dict[str, Definition]:
 def crc_names(degree: int | None = None) -> list[str]:
     """The catalogue's names, or those of one degree.
 
+    Returns:
+        Names that `CRC` takes; none for a degree that the catalogue lacks.
+
     >>> crc_names(3)
     ['CRC-3/GSM', 'CRC-3/ROHC']
     """
@@ -90,6 +93,12 @@ def crc_names(degree: int | None = None) -> list[str]:
 
 def standard_name(degree: int) -> str:
     """A catalogue CRC of this degree, or of the next degree that has one.
+
+    Returns:
+        A name that `CRC` takes.
+
+    Raises:
+        InputError: `degree` is not from 1 to 64.
 
     >>> standard_name(16), standard_name(9)
     ('CRC-16/XMODEM', 'CRC-10/ATM')

@@ -82,6 +82,9 @@ def warn(message: str) -> None:
 def parse_polynomial(text: str, max_degree: int) -> tuple[int, str]:
     """The sum or product of sums in cleaned `text`, and its variable in lower case.
 
+    Returns:
+        An integer whose bit i is the coefficient of the power i, and the variable.
+
     Raises:
         InputError: The text is no polynomial in one variable, or its degree is above `max_degree`.
 

@@ -24,6 +24,12 @@ def feedforward_link(link: Link) -> Link:
 
     It is approximate, since it ignores the events that reach into the tail.
 
+    Returns:
+        A link with as many encoder inputs as `link`: k grows by what the CRC loses.
+
+    Raises:
+        InputError: The frame is not plain, or the code has several inputs.
+
     >>> from ccrc_lib import ConvCode
     >>> print(feedforward_link(Link(ConvCode("7,5", feedback="7"), "x^3+1", k=10)))
     (7,5), CRC x+1, k = 12
@@ -40,6 +46,15 @@ def length_free_counts(link: Link, max_distance: int) -> dict[int, int]:
     """Upper bounds on the undetectable codewords, with every event as short as ν + 1 stages.
 
     Like the paper's examples it stops short of 3 dfree, where triple errors begin.
+
+    Returns:
+        {distance: bound} for a frame of `link`, up to `max_distance`.
+
+    Raises:
+        InputError: `max_distance` is 3 dfree or more, or `double_errors` refuses the link.
+
+    >>> length_free_counts(Link("7,5", "x+1", k=3), 6)
+    {6: 8}
     """
     whole_number(max_distance, "max_distance", 1, 3 * free_distance(link.code) - 1)
     counts = Counter(double_errors(link, max_distance, use_lengths=False).counts)
@@ -53,6 +68,15 @@ def tail_by_subtraction(link: Link, max_distance: int, snr_db: ArrayLike) -> Flo
 
     Do not rely on it. It is infinite at low SNR, and at high SNR the subtraction leaves only
     rounding noise. `undetected_bound` has a tail with neither fault.
+
+    Returns:
+        The tail for a frame of `link`, shaped like `snr_db`, which is Es/N0 of QPSK in dB.
+
+    Raises:
+        InputError: The frame is not plain, or the code has several inputs.
+
+    >>> float(tail_by_subtraction(Link("7,5", "x+1", k=8), 8, snr_db=-3))
+    inf
     """
     _require_plain(link)
     events = event_spectrum(link.code, max_distance).counts
@@ -79,6 +103,14 @@ def qam_pairwise_error(
     share κ of the sent bits has a neighbour that flips it, and an error needs d of those, so
     P(d) ≈ κ^d Q(sqrt(3 d γ / (M - 1))). `every_bit_weak` sets κ = 1.
 
+    Args:
+        distance: d, in sent bits.
+        snr_db: γ, the Es/N0 of a symbol, in dB.
+        modulation: "qpsk", "16qam" or "64qam".
+
+    Returns:
+        Probabilities, shaped like `snr_db`.
+
     >>> bool(qam_pairwise_error(10, 4, "qpsk") == pairwise_error(10, 4))
     True
     """
@@ -93,6 +125,13 @@ def symmetric_channel_undetected(crc: CRC, k: int, crossover: float) -> float:
     """The exact chance that a CRC misses a frame whose bits flip independently.
 
     This is the model by which CRCs are usually chosen.
+
+    Returns:
+        The chance that `k` bits and their parity, each flipped with probability `crossover`, are
+        wrong and pass `crc`.
+
+    Raises:
+        InputError: The degree is above 20, or `k` is not positive.
 
     >>> round(symmetric_channel_undetected(CRC("x+1"), 1, 0.1), 12)
     0.01

@@ -27,6 +27,12 @@ class DoubleErrors(NamedTuple):
 def cosets(crc: CRC) -> list[tuple[int, ...]]:
     """The residues modulo p(x), split into the cycles r, r x, r x^2, ...
 
+    Returns:
+        A tuple for each cycle of `crc`. Bit i of a residue is its coefficient of x^i.
+
+    Raises:
+        InputError: The degree is above 20.
+
     >>> cosets(CRC("x^2+x+1")), cosets(CRC("x^2+1"))
     ([(0,), (1, 2, 3)], [(0,), (1, 2), (3,)])
     """
@@ -52,6 +58,14 @@ def cycles(starts: Iterable[int], step: Callable[[int], int]) -> list[tuple[int,
 def gap_residues(crc: CRC, first: int, second: int, gaps: int) -> list[int]:
     """e1(x) x^(g + ℓ2) + e2(x) modulo p(x), for each gap g below `gaps`. Zero is undetectable.
 
+    Args:
+        crc: p(x).
+        first, second: e1(x) and e2(x), as in `ErrorEvent.pattern`. ℓ2 is the bit length of
+            `second`.
+
+    Returns:
+        A residue for each gap, whose bit i is the coefficient of x^i.
+
     >>> gap_residues(CRC("x^3+x+1"), 0b100, 0b100, 6)
     [3, 1, 5, 6, 0, 7]
     """
@@ -66,6 +80,12 @@ def gap_residues(crc: CRC, first: int, second: int, gaps: int) -> list[int]:
 
 def undetectable_gaps(crc: CRC, first: int, second: int, gaps: int) -> range:
     """The zeros of `gap_residues`, from one look-up of each event in the table of cosets.
+
+    Returns:
+        The gaps below `gaps`, in stages, at which `first` and then `second` pass `crc`.
+
+    Raises:
+        InputError: The degree is above 20.
 
     >>> undetectable_gaps(CRC("x^3+x+1"), 0b100, 0b100, 20)
     range(4, 20, 7)
@@ -85,6 +105,16 @@ def double_errors(
 
     Without `use_cosets` every gap is tested. Without `use_lengths` each event is given room as if
     it had the least length, ν + 1, which overcounts: this is the paper's looser bound.
+
+    Returns:
+        `counts`, as {distance: codewords} up to `max_distance`, and the number of `tests` made.
+
+    Raises:
+        InputError: The link lacks a CRC, a plain frame, or an unpunctured feedforward code with one
+            input and a zero tail.
+
+    >>> double_errors(Link("7,5", "x+1", k=3), 10).counts
+    {10: 1}
     """
     code = link.code
     crc = link.crc

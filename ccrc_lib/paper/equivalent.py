@@ -35,6 +35,12 @@ class Step(NamedTuple):
 def equivalent_code(code: ConvCode | str, crc: CRC | str) -> ConvCode:
     """The code with generators p(x) g(x). It encodes q(x) as `code` encodes q(x) p(x).
 
+    Returns:
+        A code of memory ν + m, where m is the degree of `crc`.
+
+    Raises:
+        InputError: The code has several inputs, feedback or no zero tail, or ν + m is too large.
+
     >>> equivalent_code("7,5", "x^2+x+1")
     ConvCode('25,33')
     """
@@ -64,7 +70,15 @@ def inner_state(code: ConvCode, crc: CRC, state: int) -> int:
 
 
 def state_kind(code: ConvCode, crc: CRC, state: int) -> str:
-    """Which of `KINDS` a state of the equivalent encoder is."""
+    """Which of `KINDS` a state of `equivalent_code(code, crc)` is.
+
+    Returns:
+        "zero" for state 0, "detectable-zero" if only the encoder of `code` is at zero, and else
+        "non-zero".
+
+    >>> [state_kind(ConvCode("7,5"), CRC("x^2+x+1"), state) for state in (0, 6, 1)]
+    ['zero', 'detectable-zero', 'non-zero']
+    """
     if inner_state(code, crc, state):
         return NON_ZERO
     return DETECTABLE_ZERO if state else ZERO
@@ -75,6 +89,12 @@ def state_residue(crc: CRC, state: int) -> int:
 
     q(x) p(x) = x^m e(x) + r(x), where the m incomplete coefficients r(x) depend on the state alone.
     So e(x) = r(x) / x^m modulo p(x).
+
+    Returns:
+        The residue modulo the polynomial of `crc`: bit i is the coefficient of x^i.
+
+    >>> state_residue(CRC("x^2+x+1"), 0b0001)
+    1
     """
     residue = gf2.multiply(state, crc.full) & (1 << crc.degree) - 1
     for _ in range(crc.degree):
@@ -84,6 +104,12 @@ def state_residue(crc: CRC, state: int) -> int:
 
 def detectable_zero_cycles(code: ConvCode, crc: CRC) -> list[tuple[int, ...]]:
     """The loops of weight zero that the detectable-zero states form, each in time order.
+
+    Returns:
+        A tuple of states of `equivalent_code(code, crc)` for each loop.
+
+    Raises:
+        InputError: As for `equivalent_code`.
 
     >>> detectable_zero_cycles(ConvCode("7,5"), CRC("x^2+x+1"))
     [(6, 13, 11)]
@@ -104,6 +130,16 @@ def detectable_zero_cycles(code: ConvCode, crc: CRC) -> list[tuple[int, ...]]:
 def trace(code: ConvCode, crc: CRC, quotient: int) -> list[Step]:
     """Both encoders from the first bit of q(x) until they are back at zero: the paper's Table I.
 
+    Args:
+        code, crc: As for `equivalent_code`.
+        quotient: q(x), with the first bit highest.
+
+    Returns:
+        A `Step` for each time.
+
+    Raises:
+        InputError: As for `equivalent_code`, or `quotient` is not positive.
+
     >>> [step.inner_input for step in trace(ConvCode("7,5"), CRC("x^2+x+1"), 0b1101)]
     [1, 0, 0, 0, 1, 1, 0, 0, 0]
     """
@@ -121,7 +157,14 @@ def trace(code: ConvCode, crc: CRC, quotient: int) -> list[Step]:
 
 
 def event_spans(steps: Sequence[Step]) -> list[tuple[int, int]]:
-    """The times at which each error event of the original code starts and ends."""
+    """The times at which each error event of the original code starts and ends.
+
+    Returns:
+        (start, end) for each event, as indices into the `steps` of `trace`.
+
+    >>> event_spans(trace(ConvCode("7,5"), CRC("x^2+x+1"), 0b1101))
+    [(0, 3), (4, 8)]
+    """
     resting = [time for time, step in enumerate(steps) if not step.inner_state]
     return [(a, b) for a, b in pairwise(resting) if b > a + 1]
 
@@ -131,6 +174,16 @@ def undetectable_error(code: ConvCode, crc: CRC, gaps: Sequence[int]) -> int:
 
     The CRC would detect the error if it ended after any event but the last, so it is one error
     event of the equivalent code.
+
+    Args:
+        code, crc: As for `equivalent_code`.
+        gaps: The stages between each event and the next: one or more numbers from 0 to 1000.
+
+    Returns:
+        q(x), with the first bit highest, as `trace` takes it.
+
+    Raises:
+        InputError: As for `equivalent_code`, or no short error has these gaps.
 
     >>> bin(undetectable_error(ConvCode("7,5"), CRC("x^2+x+1"), gaps=[0]))
     '0b11'

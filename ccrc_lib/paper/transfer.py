@@ -25,6 +25,10 @@ class TransferFunction(Displayed):
     """T as a ratio of sympy polynomials, which `sympy.latex` typesets.
 
     A punctured code's is the sum over its start phases.
+
+    >>> ratio = transfer_function("7,5", variables="D")
+    >>> ratio.numerator.as_expr(), ratio.denominator.as_expr()
+    (D**5, 1 - 2*D)
     """
 
     code: ConvCode
@@ -72,6 +76,9 @@ def transfer_function(code: ConvCode | str, variables: str = "D L N") -> Transfe
             and if it is punctured, for each state and phase.
         variables: "D", "D L", "D N" or "D L N". Those left out are set to 1.
 
+    Returns:
+        T in lowest terms. Its `series` gives the terms by distance.
+
     Raises:
         InputError: If the code is catastrophic or too large, or the variables are others.
 
@@ -107,6 +114,12 @@ def state_equations(code: ConvCode | str) -> list[Any]:
 
     X_s sums the gains of all paths from the zero state to state s, newest bit first. A punctured
     code has one unknown for each state and phase.
+
+    Returns:
+        A list of `sympy.Eq`, in the symbols D, L and N.
+
+    Raises:
+        InputError: The code is catastrophic, or has over 32 state equations.
 
     >>> state_equations("7,5")[1::2]
     [Eq(X_10, D**2*L*N + L*N*X_01), Eq(T, D**2*L*X_01)]

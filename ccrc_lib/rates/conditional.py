@@ -30,6 +30,8 @@ class Estimate(Displayed):
 
     `low` to `high` is a 95% interval for the whole rate: `high` includes `bound.tail`. The decoder
     output the drawn codeword in `hits` of the `frames`.
+
+    `snr_db` is Es/N0 in dB. `estimate_undetected` has an example.
     """
 
     snr_db: float
@@ -75,6 +77,10 @@ def estimate_undetected(
         snr_db, ebn0_db, frame_error_rate: One point, as for `undetected_rate`.
         seed: Of the trials. The result does not depend on `workers`.
         modulation, decisions, fading: "qpsk" or "bpsk"; "soft" or "hard"; None or "rayleigh".
+        budget: A `Budget`, or seconds.
+
+    Returns:
+        The estimated probability per frame, with its 95% interval.
 
     Raises:
         InputError: If the point is an array, or two messages of the link are sent alike.

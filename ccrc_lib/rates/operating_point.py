@@ -54,6 +54,10 @@ def snr_for_frame_error_rate(
     Args:
         rate: Before the check, from 1e-100 to 0.999. An array gives an array of the same shape.
         modulation, decisions, fading: "qpsk" or "bpsk"; "soft" or "hard"; None or "rayleigh".
+        budget: A `Budget`, or seconds.
+
+    Returns:
+        Es/N0 in dB: a float, or an array shaped like `rate`.
 
     Raises:
         InputError: If no SNR gives the link that rate.

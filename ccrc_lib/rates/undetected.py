@@ -32,6 +32,8 @@ class UndetectedRate(Displayed):
     `value` is an estimate, with a 95% interval from `low` to `high`, and `upper` is a proven bound.
     `frame_error_rate` is the one asked for, or else an estimate. Each is a float, or an array.
     All hold at `snr_db`, and leave out the error with which a frame error rate fixed that SNR.
+
+    Rates are per frame, and `snr_db` is Es/N0 in dB. `undetected_rate` has an example.
     """
 
     value: Any

@@ -40,7 +40,7 @@ def worst_undetected_rate(
     where most frames are wrong but hold few events.
 
     Args:
-        modulation, decisions, fading, seed, budget: As for `undetected_rate`.
+        link, modulation, decisions, fading, seed, budget: As for `undetected_rate`.
 
     Returns:
         The rate at one SNR. If there is no peak, `value` is the rate on noise and `snr_db` is low

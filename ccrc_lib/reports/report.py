@@ -23,6 +23,8 @@ from ccrc_lib.search.family import Family
 class Report:
     """A winner beside a rival. It prints as text, and shows as HTML in Jupyter.
 
+    `compare_crcs` makes one, and has an example.
+
     Attributes:
         verdict: One or two sentences.
         design: The winner's `Design`, or its `Family`.
@@ -87,6 +89,9 @@ def compare_crcs(family: str = "", spelling: Spelling = in_python, **fields: Any
             "k=64; k=256 puncture=3/4".
         spelling: How the report's advice names a field. Leave it out in Python.
         fields: The options of `ccrc design`, with underscores, as text or as values.
+
+    Returns:
+        A `Report`, which prints as text and holds the figures.
 
     Raises:
         InputError: If a field is wrong, or the search is over its budget.

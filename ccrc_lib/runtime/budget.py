@@ -58,7 +58,17 @@ class Cost(NamedTuple):
 
 @dataclass(frozen=True)
 class Budget:
-    """The most estimated work a call accepts: `seconds` on one core, `megabytes` a worker."""
+    """The most estimated work a call accepts: `seconds` on one core, `megabytes` a worker.
+
+    A call whose estimate is above it raises a `BudgetError`. Wherever a call takes `budget`, a bare
+    number is seconds.
+
+    Raises:
+        InputError: Either amount is not positive.
+
+    >>> Budget(seconds=10)
+    Budget(seconds=10.0, megabytes=1500.0)
+    """
 
     seconds: float = 300.0
     megabytes: float = 1500.0

@@ -49,7 +49,15 @@ class _Message(Exception):
 
 
 class InputError(_Message, ValueError):
-    """An argument is wrong. The message names the cause and the fix."""
+    """An argument is wrong. The message names the cause and the fix.
+
+    It is a `ValueError`.
+
+    >>> from ccrc_lib import as_bits
+    >>> as_bits("102")  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    ccrc_lib.runtime.errors.InputError: bits may hold only 0 and 1, ...
+    """
 
     field = ""
     """The field of a form beside which the message belongs, if that is known."""
@@ -60,11 +68,23 @@ class InputWarning(_Message, UserWarning):
 
 
 class BudgetError(InputError):
-    """The request would take more time or memory than the budget allows."""
+    """The request would take more time or memory than the budget allows.
+
+    >>> from ccrc_lib import error_events
+    >>> error_events("7,5", 60)  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    ccrc_lib.runtime.errors.BudgetError: ...
+    """
 
 
 class CatastrophicCodeError(InputError):
-    """The inner code has infinitely many error events of one distance."""
+    """The inner code has infinitely many error events of one distance.
+
+    >>> from ccrc_lib import event_spectrum
+    >>> event_spectrum("6,5")  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    ccrc_lib.runtime.errors.CatastrophicCodeError: (6,5) is catastrophic: ...
+    """
 
 
 def quoted(value: object) -> str:

@@ -44,7 +44,15 @@ class Rate(Displayed):
 
 
 def clopper_pearson(count: float, trials: float, confidence: float = 0.95) -> tuple[float, float]:
-    """The exact two-sided binomial interval (Clopper and Pearson, 1934)."""
+    """The exact two-sided binomial interval (Clopper and Pearson, 1934).
+
+    Returns:
+        (low, high) for a rate seen `count` times in `trials`. Each end is wrong with probability at
+        most (1 - `confidence`) / 2.
+
+    >>> [round(end, 3) for end in clopper_pearson(0, 10)]
+    [0.0, 0.308]
+    """
     miss = (1 - confidence) / 2
     low = special.betaincinv(count, trials - count + 1, miss) if count else 0.0
     high = special.betainccinv(count + 1, trials - count, miss) if count < trials else 1.0
@@ -52,7 +60,14 @@ def clopper_pearson(count: float, trials: float, confidence: float = 0.95) -> tu
 
 
 def binomial_rate(count: int, trials: int) -> Rate:
-    """The rate of errors in independent trials."""
+    """The rate of errors in independent trials.
+
+    Returns:
+        `count` in `trials`, with the 95% interval of `clopper_pearson`.
+
+    >>> binomial_rate(40, 10_000).value
+    0.004
+    """
     return Rate(count, trials, *clopper_pearson(count, trials))
 
 

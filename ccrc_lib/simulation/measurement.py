@@ -16,6 +16,14 @@ class Measurement(Displayed):
     A frame error is any wrong encoder input. It is `undetected` if a covered bit is wrong and the
     frame passes the check, as every frame does on a link without one. `bit_errors` counts the k
     information bits.
+
+    `frame_errors` and `undetected` are out of `frames`, which were sent with this `modulation` and
+    `fading`. `interrupted` says that the run was cut short. Each rate is a `Rate`.
+
+    >>> from ccrc_lib import simulate
+    >>> result = simulate(Link("7,5", "x^3+x+1", k=8), snr_db=20, frames=64)
+    >>> result.frames, result.frame_errors, result.undetected_rate.is_limit
+    (64, 0, True)
     """
 
     link: Link
@@ -94,7 +102,10 @@ class Measurement(Displayed):
 
 @dataclass(frozen=True)
 class Sweep(Displayed):
-    """A sequence of measurements, one for each SNR. `pandas.DataFrame(sweep.rows())` tables it."""
+    """A sequence of measurements, one for each SNR. `pandas.DataFrame(sweep.rows())` tables it.
+
+    It is indexed and iterated like its `points`. `sweep` has an example.
+    """
 
     points: tuple[Measurement, ...]
 

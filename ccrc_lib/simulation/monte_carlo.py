@@ -1,4 +1,11 @@
-"""Measure error rates by sending random frames."""
+"""Measure error rates by sending random frames.
+
+Each batch of frames goes through `_Trial._batch`: `random_frames` draws and encodes the messages,
+`Channel.receive` turns the sent bits into noisy LLRs, and `Receiver.count_errors` runs the Viterbi
+decoder and the check. A frame error is any wrong encoder input. It is undetected if a bit under the
+CRC is wrong and the check passes. A rate of frames is count / frames, with a 95% Clopper-Pearson
+interval. A batch's noise depends on the seed, the SNR and its number, and not on the workers.
+"""
 
 import warnings
 from collections import Counter
@@ -23,6 +30,7 @@ from ccrc_lib.simulation.measurement import Measurement, Sweep
 from ccrc_lib.simulation.receiver import Receiver, checked_receiver
 
 # These three fix which noise a seed gives: changing one changes every simulated count.
+# They limit a batch's encoder outputs, its trellis nodes (stages times states) and its frames.
 _BATCH_OUTPUTS = 1 << 20
 _BATCH_STATES = 1 << 28
 _BATCH_FRAMES = 1 << 12
@@ -55,7 +63,7 @@ def simulate(
     the same frames. An interrupt returns the counts so far, with a warning.
 
     Args:
-        snr_db, ebn0_db: Es/N0 or Eb/N0.
+        snr_db, ebn0_db: Es/N0 or Eb/N0, in dB. Give one.
         frames: The most frames to send.
         errors: Stop after the batch of frames that brings the count `stop_on` ("frame_errors",
             "undetected" or "bit_errors") to this many.
@@ -66,6 +74,9 @@ def simulate(
         traceback: Use a `StreamDecoder` of this depth instead.
         list_size: Use `list_decode` instead.
         workers, executor: Threads, or a `concurrent.futures` executor or Dask client.
+
+    Returns:
+        The counts of frames and errors, and their rates with 95% intervals.
 
     Raises:
         InputError: An argument is out of range, or `traceback` comes with `list_size`.
@@ -112,6 +123,19 @@ def sweep(
     """`simulate` at each SNR, until `errors` errors or `frames` frames, whichever comes first.
 
     The points have independent noise. An interrupt ends the sweep at the point that it reached.
+
+    Args:
+        snr_db, ebn0_db: The points, as Es/N0 or Eb/N0 in dB. Give one.
+        link, modulation, options: As for `simulate`.
+
+    Returns:
+        A `Measurement` for each SNR, in the order given.
+
+    Raises:
+        InputError: As for `simulate`.
+
+    >>> [point.frames for point in sweep(Link("7,5", None, k=8), snr_db=[10, 12], frames=64)]
+    [64, 64]
     """
     points: list[Measurement] = []
     for snr in symbol_snr_db(require_link(link), snr_db, ebn0_db, modulation).ravel():
@@ -152,7 +176,7 @@ class _Trial:
         by_memory = _BATCH_OUTPUTS // max(link.stages * link.code.outputs, link.sent_bits)
         by_time = _BATCH_STATES // (link.stages << link.code.serial.memory)
         size = min(_BATCH_FRAMES, by_memory, by_time)
-        return size // 64 * 64 or size or 1
+        return size // 64 * 64 or size or 1  # The fast decoder takes 64 frames at a time.
 
     def tasks(self) -> Iterator[range]:
         """Runs of batches, short at first for an early stop, and at last to end together."""

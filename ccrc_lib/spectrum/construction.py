@@ -5,6 +5,12 @@ detectable-zero when only the encoder state is, and non-zero otherwise; its path
 are the undetectable codewords. A backward search finds each state's distance from the end. The
 forward search then visits only the states that can finish within the depth, and keeps a count for
 each weight instead of the paths. A path may return to zero and leave again, which composes events.
+
+A message bit u takes the residue r to x r + u modulo p(x), and the encoder along a branch b, so
+
+    count'(next state, d) = sum over the two ways into it of count(state, d - weight(b)).
+
+The pair is stored as one number, a cell: residue * states + encoder state. There are 2^(m + ν).
 In a frame with a layout, the residue is the XOR of the syndromes of the wrong inputs so far.
 """
 

@@ -1,7 +1,15 @@
 """Error events of the inner code: paths that leave the zero state and return to it once.
 
-They are paths of `code.machine`, so with several inputs they start and end at whole steps. Those
-of `code.serial` differ: its register empties later, and joins events that lie close together.
+The code is linear, so take the zero codeword as sent: an event's distance is the Hamming weight of
+what it sends. With a_s(d) the number of unfinished events of weight d in state s,
+
+    a_s(d) = sum over the branches b into s of a_r(d - weight(b)), where b leaves state r.
+
+It starts from the branches that leave the zero state, and what reaches that state again is counted
+and taken out. A puncturing pattern multiplies the states by its columns, which are the phases.
+
+Events are paths of `code.machine`, so with several inputs they start and end at whole steps.
+Those of `code.serial` differ: its register empties later, and joins events that lie close together.
 """
 
 from collections import defaultdict
@@ -21,13 +29,18 @@ from ccrc_lib.runtime.progress import progress
 
 MAX_DISTANCE = 10**9
 MAX_MEMORY = 18
-_MAX_CELLS = 1 << 22
+_MAX_CELLS = 1 << 22  # States times the puncturing period.
 
 
 class ErrorEvent(NamedTuple):
     """`pattern` is e(x): the `length` message bits, closing bits included, first bit highest.
 
     `phase` is the column of the puncturing pattern at which the event starts.
+
+    `distance` is the number of ones that it sends.
+
+    >>> bin(error_events("7,5", 6)[1].pattern)
+    '0b1100'
     """
 
     distance: int
@@ -41,6 +54,13 @@ class EventSpectrum(Displayed):
     """Exact numbers of events, and of their wrong message bits, summed over start phases.
 
     An event is any path from the zero state back to it, even if its last steps send nothing.
+
+    Attributes:
+        dfree: The free distance of `code`.
+        counts, bit_weights: {distance: number} up to `max_distance`, with zeros left out.
+
+    >>> event_spectrum("7,5", 7).counts
+    {5: 1, 6: 2, 7: 4}
     """
 
     code: ConvCode
@@ -60,6 +80,12 @@ class EventSpectrum(Displayed):
 def free_distance(code: ConvCode | str) -> int:
     """The least distance of an error event.
 
+    Args:
+        code: A `ConvCode`, or its text.
+
+    Returns:
+        dfree, in sent bits: with puncturing, the least over all start phases.
+
     >>> free_distance("133,171")
     10
     """
@@ -71,6 +97,9 @@ def is_catastrophic(code: ConvCode | str) -> bool:
     """Whether finitely many channel errors can cause endless message errors.
 
     That takes a loop of branches that sends only zeros, and has a 1 in its message.
+
+    Returns:
+        True if `code`, with its puncturing, has such a loop.
 
     >>> is_catastrophic("6,5"), is_catastrophic("7,5")
     (True, False)
@@ -146,6 +175,17 @@ def event_spectrum(
 ) -> EventSpectrum:
     """Count the events up to `max_distance`, by default ten past the free distance.
 
+    Args:
+        code: A `ConvCode`, or its text.
+        budget: A `Budget`, or seconds.
+
+    Returns:
+        The events and their wrong message bits, by distance.
+
+    Raises:
+        CatastrophicCodeError: The code is catastrophic.
+        BudgetError: The code is too large, or the count would not fit the budget.
+
     >>> spectrum = event_spectrum("133,171", max_distance=14)
     >>> spectrum.counts, spectrum.bit_weights
     ({10: 11, 12: 38, 14: 193}, {10: 36, 12: 211, 14: 1404})
@@ -170,6 +210,15 @@ def error_events(
     code: ConvCode | str, max_distance: int, *, budget: Budget | float | None = None
 ) -> list[ErrorEvent]:
     """Every event up to `max_distance`, lightest and then shortest first.
+
+    Args:
+        code, budget: As for `event_spectrum`.
+
+    Returns:
+        One `ErrorEvent` for each event at each start phase.
+
+    Raises:
+        CatastrophicCodeError, BudgetError: As for `event_spectrum`, or the list would not fit.
 
     >>> error_events("7,5", 5)
     [ErrorEvent(distance=5, length=3, phase=0, pattern=4)]

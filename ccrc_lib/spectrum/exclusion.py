@@ -2,6 +2,19 @@
 
 Any number of events is handled alike. Lengthening a gap by the order of x modulo p(x) changes no
 residue, so only the shorter gaps are tried (Appendix A's cosets) and the rest are counted.
+
+Two events e1(x) and e2(x), the second ℓ2 stages long and g stages after the first, pass when
+
+    e1(x) x^(g + ℓ2) + e2(x) = 0   (mod p(x)).
+
+The combinations are never listed. The search meets in the middle, for each `Part` of the frame
+(the paths that do the same at its ends, such as start and end in state zero):
+
+1. `halves` grows a tree of half-paths from each end, to weights that add up to the depth.
+2. `joined` pairs, by a hash table, the halves that meet in one state with the same residue modulo
+   p(x). Each pair is an undetectable pattern.
+3. `_spreads` counts the codewords that a pattern stands for: the ways to share the frame's spare
+   stages among its gaps, in steps of `gap_period`, and the zeros before and after it.
 """
 
 import math
@@ -29,7 +42,11 @@ def gap_period(part: Part, full: int | None) -> int:
 
 
 def exclude(cut: Cut, koopmans: Array, degree: int) -> Iterator[tuple[Codewords, Array]]:
-    """The codewords of one part that pass any of these CRCs, and the index of the CRC for each."""
+    """The codewords of one part that pass any of these CRCs, and the index of the CRC for each.
+
+    `cut` holds the part, the depth, and the weight at which the halves meet. `koopmans` (CRCs,)
+    holds each p(x), of this `degree`, shifted down by one bit.
+    """
     trees = halves(cut)
     visited = len(trees.forward) + len(trees.backward)
     for matches in joined(cut, trees, koopmans, degree):
@@ -65,6 +82,7 @@ def _change_making(coins: tuple[int, ...], total: int) -> Array:
 def _draw(
     cut: Cut, trees: Halves, matches: Array, gaps: Array, row: int, rng: np.random.Generator
 ) -> Bits:
+    """The message (stages,) of a random one of the codewords that match `row` stands for."""
     early, late = (_ancestry(tree, matches[row, side]) for side, tree in enumerate(trees))
     early = early[::-1]
     bits = np.concatenate([early["bit"][1:], late["bit"][:-1]])

@@ -33,6 +33,16 @@ _Piece = tuple[Cost, Callable[[Array], Array]]
 def hamming_distance(crc: CRC | str, k: int, *, budget: Budget | float | None = None) -> int:
     """The fewest flips among `k` data bits and their parity that can pass the check. Exact.
 
+    Args:
+        crc: A `CRC`, or its text.
+        budget: A `Budget`, or seconds.
+
+    Returns:
+        A number of bits. It is about the CRC alone, with no inner code.
+
+    Raises:
+        BudgetError: The search would not fit.
+
     >>> [hamming_distance("CRC-32/ISO-HDLC", k) for k in (268, 269, 91607, 91608)]
     [6, 5, 4, 3]
     """

@@ -1,4 +1,14 @@
-"""The undetectable codewords of a link, counted by distance."""
+"""The undetectable codewords of a link, counted by distance.
+
+Code and CRC are linear, so whether an error passes does not depend on what was sent. In a plain
+frame, a wrong message e(x) passes just when p(x) divides it. The spectrum is
+
+    counts[d] = the number of such e(x) ≠ 0 whose codeword has Hamming weight d.
+
+A codeword is one or more error events with gaps of zeros between them, and it may pass though none
+of its events would. dmin is the least d that has one, and the depth is the greatest d counted.
+`CodewordCounter` runs the cheapest of three exact methods: exclusion, construction and listing.
+"""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -11,7 +21,7 @@ from ccrc_lib.spectrum.counter import METHODS_THAT_SEE_EVENTS, CodewordCounter, 
 from ccrc_lib.spectrum.events import as_distance
 from ccrc_lib.spectrum.parts import lightest_event
 
-_PAST_DMIN = 4
+_PAST_DMIN = 4  # The default depth is so far past dmin, times the frame's repetition.
 # Where deeper counts seem to cost no more, dmin is sought so many distances further at a time.
 _STRIDE = 4
 
@@ -20,9 +30,13 @@ _STRIDE = 4
 class UndetectedSpectrum(Displayed):
     """Exact counts up to `max_distance`, with zeros left out.
 
-    `counts` holds the codewords in the frame. `visited` is the work that `method` did, in
-    half-paths (exclusion), states (construction) or messages (listing). The other views are
+    `counts` is {distance: codewords} in a frame of `link`. `visited` is the work that `method` did,
+    in half-paths (exclusion), states (construction) or messages (listing). The other views are
     computed when first read, within the same budget.
+
+    >>> spectrum = undetected_spectrum(Link("7,5", "x+1", k=1), 8)
+    >>> spectrum.counts, spectrum.dmin
+    ({6: 1}, 6)
     """
 
     link: Link
@@ -94,6 +108,15 @@ def undetected_spectrum(
         max_distance: The depth. By default four past dmin, or as far as the budget allows.
         method: "exclusion" (Section III-A), "construction" (III-B), "listing" (all 2^k messages),
             or "auto" for the cheapest.
+        budget: A `Budget`, or seconds.
+
+    Returns:
+        The codewords in a frame of `link`, by distance.
+
+    Raises:
+        BudgetError: The count to `max_distance` would not fit.
+        CatastrophicCodeError: The code is catastrophic.
+        InputError: The code is truncated, or `method` is unknown.
 
     >>> undetected_spectrum(Link("133,171", "koopman:0x8E61", k=1024), 22).counts
     {22: 2435}
