@@ -10,7 +10,7 @@ import numpy as np
 
 from ccrc_lib.model.crc import CRC
 from ccrc_lib.runtime.arrays import Array
-from ccrc_lib.runtime.errors import InputError, quoted, whole_number
+from ccrc_lib.runtime.errors import InputError, quoted
 
 Wanted = int | Iterable[CRC | str] | None
 """What `candidates=` takes."""
@@ -24,6 +24,14 @@ class Candidates:
     sample: int = 0
     seed: int = 0
     listed: tuple[CRC, ...] = field(default=(), repr=False)
+
+    def __post_init__(self) -> None:
+        for crc in self.listed:
+            if crc.degree != self.degree:
+                raise InputError(
+                    f"the candidate {crc} has degree {crc.degree}, and this search is for degree "
+                    f"{self.degree}: rank one degree at a time"
+                )
 
     @property
     def numbers(self) -> range:
@@ -82,17 +90,3 @@ def listed_crcs(wanted: Wanted) -> tuple[CRC, ...]:
     if not crcs:
         raise InputError("`candidates` is empty: list a CRC, or leave it out to search them all")
     return tuple(crcs.values())
-
-
-def as_candidates(wanted: Wanted, degree: int, seed: int = 0) -> Candidates:
-    seed = whole_number(seed, "seed", 0, 2**128)
-    if listed := listed_crcs(wanted):
-        if other := next((crc for crc in listed if crc.degree != degree), None):
-            raise InputError(
-                f"the candidate {other} has degree {other.degree}, and this search is for degree "
-                f"{degree}: rank one degree at a time"
-            )
-        return Candidates(degree, listed=listed)
-    if wanted is None or (size := whole_number(wanted, "candidates", 1)) >= 1 << degree - 1:
-        return Candidates(degree)
-    return Candidates(degree, size, seed)

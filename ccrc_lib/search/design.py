@@ -22,7 +22,7 @@ from ccrc_lib.search.cost import beam_seconds, proof_allowance, require_affordab
 from ccrc_lib.search.depth import ROUNDING, first_depth, is_decided_near_dmin, proving_depth
 from ccrc_lib.search.problem import Problem, as_problem
 from ccrc_lib.search.proof import bound_within, log_gap, log_rival
-from ccrc_lib.search.ranking import ByBound, ByCounts
+from ccrc_lib.search.ranking import NO_BAR, ByBound, ByCounts
 from ccrc_lib.search.result import Design, SearchInterrupted
 from ccrc_lib.search.scan import Scanner, Standings
 from ccrc_lib.spectrum.events import as_distance
@@ -37,8 +37,8 @@ _MEASURED_DB = 0.15
 _AT_ONCE = 1 << 16
 _RUNNERS_UP = 5
 _MOST_LISTED_RUNNERS_UP = 50
-# A proof needs a rival besides the winner and its reciprocal.
-_FEWEST_LEADERS = 3
+# A proof needs a rival besides the winner and its reciprocal, and finalists may each have one too.
+_FEWEST_LEADERS = {"soft": 3, "hard": 2 * finals.MOST_ESTIMATES}
 
 
 class TooDemanding(InputError):
@@ -106,8 +106,7 @@ def design_crc(
     problem = ranked_at(problem, bound, (snr_db, ebn0_db, frame_error_rate))
     scanner = Scanner(workers, executor)
     if checkpoint is not None:
-        search = {"kind": bound.kind, "max_distance": max_distance, "runners_up": runners_up}
-        search = _identity(problem) | search
+        search = _identity(problem, bound.kind, max_distance)
         slack = _MEASURED_DB if frame_error_rate else 0.0
         scanner.checkpoint = Checkpoint(checkpoint, search, problem.candidates, slack)
     with leaving_the_leader(scanner):
@@ -171,9 +170,9 @@ def best_design(problem: Problem, scanner: Scanner, max_distance: int | None = N
         problem.budget.require("comparing CRCs", "max_distance", max_distance, problem.typical.cost)
     if isinstance(problem.ranking, ByCounts):
         return finals.by_counts(_pass(problem, scanner), max_distance)
-    hard = problem.bound.channel.decisions == "hard"
-    fewest = 2 * finals.MOST_ESTIMATES if hard else _FEWEST_LEADERS
-    problem = replace(problem, keep=max(problem.keep, fewest))
+    problem = replace(
+        problem, keep=max(problem.keep, _FEWEST_LEADERS[problem.bound.channel.decisions])
+    )
     dmin = problem.likely_dmin
     seeds = []
     if max_distance is not None or is_decided_near_dmin(problem.at_depth(dmin)):
@@ -206,7 +205,7 @@ def _pass(
 ) -> Standings:
     """Through all the candidates, for those that are no worse than the best `seeds`."""
     seeds = seeds[: problem.keep]
-    standings = scanner.best(problem, seeds, max(map(problem.score, seeds), default=None), beam)
+    standings = scanner.best(problem, seeds, max(map(problem.score, seeds), default=NO_BAR), beam)
     if not standings.leaders:
         raise _too_demanding(problem)
     return standings
@@ -269,8 +268,9 @@ def _too_demanding(problem: Problem) -> TooDemanding:
     )
 
 
-def _identity(problem: Problem) -> dict[str, Any]:
-    channel = problem.ranking.channel if isinstance(problem.ranking, ByBound) else None
+def _identity(problem: Problem, kind: str, max_distance: int | None) -> dict[str, Any]:
+    """What tells this search from another, in a checkpoint."""
+    channel = problem.ranking.channel
     link = problem.link
     layout = repr((link.parity, link.covered, link.order, link.sent)).encode()
     plain_channel = channel is None or channel == as_channel(channel.snr_db)
@@ -283,4 +283,7 @@ def _identity(problem: Problem) -> dict[str, Any]:
         "min_hamming_distance": problem.min_hamming_distance,
         "snr_db": None if channel is None else channel.snr_db[0],
         "channel": None if plain_channel else str(channel),
+        "kind": kind,
+        "max_distance": max_distance,
+        "runners_up": problem.runners_up,
     }

@@ -25,7 +25,7 @@ from ccrc_lib.search.design import as_bound, as_depth, best_design, ranked_at
 from ccrc_lib.search.finals import estimated_rate, finalists, judged
 from ccrc_lib.search.problem import Problem, as_problem
 from ccrc_lib.search.proof import log_average_tail, log_gap
-from ccrc_lib.search.ranking import Score
+from ccrc_lib.search.ranking import NO_BAR, Score
 from ccrc_lib.search.result import Design
 from ccrc_lib.search.scan import Scanner
 from ccrc_lib.search.sieves.step import Prices
@@ -72,12 +72,12 @@ class _WorstLoss:
 
     members: list[_Member]
 
-    def score(self, koopman: int, bar: Score | None) -> Score:
+    def score(self, koopman: int, bar: Score) -> Score:
         worst = Score(0, -math.inf)
         for member in sorted(self.members, key=lambda member: member.problem.link.k):
             loss = member.log_bound(koopman) - member.log_bound(member.best)
             worst = max(worst, Score(0, round(loss, _DIGITS)))
-            if bar and worst > bar:
+            if worst > bar:
                 break
         return worst
 
@@ -212,7 +212,7 @@ def design_family(
     bests = np.array([member.best for member in members], np.uint64)
     seeds = scanner.sift([(longest, None)], bests).koopmans.tolist()
     within = _FINALISTS_WITHIN[longest.bound.channel.decisions]
-    ceiling = Score(0, min(goal.score(seed, None) for seed in seeds).amount + within)
+    ceiling = Score(0, min(goal.score(seed, NO_BAR) for seed in seeds).amount + within)
     keep = min((finalists(member.problem) for member in members if member.has_finals), default=1)
     beam = None if max_distance else sum(map(beam_seconds, problems))
     longest = replace(longest, keep=min(keep, _MOST_FINALISTS))

@@ -110,7 +110,7 @@ def by_bound(standings: Standings, proven: bool) -> Design:
     figures = {koopman: float(f"{finalist.figure:.8e}") for koopman, finalist in finals.items()}
     winner, *others = order = sorted(leaders, key=lambda koopman: figures.get(koopman, math.inf))
     ties = [
-        k for k in others if (leaders[k], figures.get(k)) == (leaders[winner], figures.get(winner))
+        k for k in others if leaders[k] == leaders[winner] and figures.get(k) == figures.get(winner)
     ]
     ranked = [finals.get(k) or as_candidate(problem, problem.spectrum(k)) for k in order]
     return as_design(standings, ranked, problem.spectrum(winner), ties, proven=proven)

@@ -1,13 +1,12 @@
 """Which steps a search may take, and how it chooses among them. It counts work to choose."""
 
 import math
-from collections import defaultdict
 from collections.abc import Callable, Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from ccrc_lib.model.link import Link
 from ccrc_lib.search.sieves.information_sets import information_sets
-from ccrc_lib.search.sieves.inner_codewords import codeword_list
+from ccrc_lib.search.sieves.inner_codewords import LANES, codeword_list
 from ccrc_lib.search.sieves.ladder import rung
 from ccrc_lib.search.sieves.pairs import double_errors
 from ccrc_lib.search.sieves.step import Prices, Step
@@ -38,7 +37,8 @@ def sieves(link: Link, prices: Prices) -> list[Step]:
     while True:
         steps.append(rung(frame, prices, depth, hits))
         if listed := codeword_list(link, depth):
-            steps.append(listed.step(prices, hits))
+            shares = partial(listed.shares, prices)
+            steps.append(Step(shares, listed.seconds, hits, listed.setup, LANES))
         depth = depth_with_hits(link, hits / _LEAST_RATIO) - 1
         if (hits := expected_hits(link, depth)) < _FEWEST_HITS:
             return steps
@@ -54,16 +54,14 @@ def in_turn(
     A step is passed over if one that finds as much has been taken, or if it costs more than the
     exact counts that it can spare. It spares none of the `leaders`.
     """
-    most_hits = defaultdict[int, float](lambda: -1)
-    waiting = list(steps)
-    while waiting and (count := left()):
-        link, step = min(waiting, key=lambda entry: entry[1].seconds_for(count))
-        waiting.remove((link, step))
+    most_hits = dict[int, float]()
+    while steps and (count := left()):
+        (link, step), *steps = sorted(steps, key=lambda entry: entry[1].seconds_for(count))
         pays = step.seconds_for(count) < (count - leaders) * exact_seconds
-        if not step.optional or (pays and step.hits > most_hits[link]):
+        if not step.optional or (pays and step.hits > most_hits.get(link, -1)):
             yield link, step
             if step.thorough:
-                most_hits[link] = max(most_hits[link], step.hits)
+                most_hits[link] = step.hits
 
 
 @lru_cache(maxsize=256)

@@ -13,16 +13,16 @@ from ccrc_lib.notation.crc_catalogue import MAX_DEGREE, Definition
 from ccrc_lib.runtime.arrays import Array, Floats
 from ccrc_lib.runtime.budget import Budget, Cost, as_budget
 from ccrc_lib.runtime.errors import InputError, whole_number
-from ccrc_lib.search.candidates import Candidates, Wanted, as_candidates, listed_crcs
+from ccrc_lib.search.candidates import Candidates, Wanted, listed_crcs
 from ccrc_lib.search.plan import depth_with_hits, sieves
-from ccrc_lib.search.ranking import ByBound, ByCounts, Ranking, Score
+from ccrc_lib.search.ranking import NO_BAR, ByBound, ByCounts, Ranking, Score
 from ccrc_lib.search.sieves.inner_codewords import (
     CACHE_MEGABYTES,
     CodewordList,
     codeword_list,
     inner_to,
 )
-from ccrc_lib.search.sieves.step import LEADERS_SEEN, MOST_SHARE, Prices, Step
+from ccrc_lib.search.sieves.step import LEADERS_SEEN, Prices, Step
 from ccrc_lib.spectrum.codewords import by_distance
 from ccrc_lib.spectrum.counter import CodewordCounter, Tally
 from ccrc_lib.spectrum.hamming import hamming_cost, hamming_distances
@@ -150,7 +150,7 @@ class Problem:
             megabytes=self._list_megabytes,
         )
 
-    def score(self, koopman: int, bar: Score | None = None) -> Score:
+    def score(self, koopman: int, bar: Score = NO_BAR) -> Score:
         """Exact."""
         if koopman not in self._scored:
             self._scored[koopman] = self.ranking.spectrum(self.counter(self.link_for(koopman)), bar)
@@ -175,7 +175,13 @@ class Problem:
             k = covered_bits(self.link)
             seconds = hamming_cost(self.degree, k, least).seconds
             steps.append(
-                Step(partial(_too_close, k, least, self.budget), seconds, 0, optional=False)
+                Step(
+                    partial(_too_close, k, least, self.budget),
+                    seconds,
+                    0,
+                    optional=False,
+                    thorough=False,
+                )
             )
         return steps
 
@@ -190,7 +196,7 @@ class Problem:
 
 def _too_close(k: int, least: int, budget: Budget, koopmans: Array) -> Floats:
     """As shares of a limit: too low a Hamming distance is fatal."""
-    return np.where(hamming_distances(koopmans, k, least, budget=budget) < least, 2 * MOST_SHARE, 0)
+    return np.where(hamming_distances(koopmans, k, least, budget=budget) < least, math.inf, 0)
 
 
 def with_degree(link: Link | ConvCode | str, k: int | None, degree: int) -> Link:
@@ -224,6 +230,11 @@ def as_problem(
     degree = whole_number(degree, "degree", 1, MAX_DEGREE)
     if min_hamming_distance is not None:
         min_hamming_distance = whole_number(min_hamming_distance, "min_hamming_distance", 1, 65)
-    chosen = as_candidates(listed or candidates, degree, seed)
+    seed = whole_number(seed, "seed", 0, 2**128)
+    chosen = Candidates(degree, listed=listed)
+    if not listed and candidates is not None:
+        size = whole_number(candidates, "candidates", 1)
+        if size < chosen.count:
+            chosen = Candidates(degree, size, seed)
     link = with_degree(link, k, degree)
-    return Problem(link, chosen, as_budget(budget), min_hamming_distance, seed=int(seed))
+    return Problem(link, chosen, as_budget(budget), min_hamming_distance, seed=seed)

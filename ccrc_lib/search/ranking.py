@@ -21,6 +21,9 @@ class Score(NamedTuple):
     amount: float
 
 
+NO_BAR = Score(1, math.inf)
+"""Worse than any score."""
+
 Leaders = dict[int, Score]
 """Koopman form to score, best first."""
 
@@ -30,11 +33,13 @@ class ByCounts:
     """Section IV: the greatest dmin, and then the fewest undetectable codewords at dmin."""
 
     depth = None
+    channel = None
+    kind = None
     methods = ALL_METHODS
 
-    def spectrum(self, counting: CodewordCounter, bar: Score | None) -> UndetectedSpectrum:
+    def spectrum(self, counting: CodewordCounter, bar: Score) -> UndetectedSpectrum:
         """Counts that are deep enough to score. A candidate's dmin is likely to be the bar's."""
-        spectrum = spectrum_with_dmin(counting, -bar.minus_depth if bar else 0)
+        spectrum = spectrum_with_dmin(counting, -bar.minus_depth)
         if spectrum.dmin is None:
             needed = counting.cost(spectrum.max_distance + 1)
             request = f"finding dmin for {counting.link}"
@@ -75,7 +80,7 @@ class ByBound:
         """Whether estimates rank the finalists. They are of a Viterbi decoder, with no list."""
         return self.channel.decisions == "hard" and self.kind == "product"
 
-    def spectrum(self, counting: CodewordCounter, bar: Score | None) -> UndetectedSpectrum:
+    def spectrum(self, counting: CodewordCounter, bar: Score) -> UndetectedSpectrum:
         return spectrum_to(counting, self.depth)
 
     def log_counted(self, spectrum: UndetectedSpectrum) -> float:

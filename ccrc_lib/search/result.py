@@ -176,7 +176,7 @@ def as_design(
 ) -> Design:
     """`ranked` is best first. The `spectrum` and the `ties`, in Koopman form, are the winner's."""
     problem = standings.problem
-    bound = problem.ranking if isinstance(problem.ranking, ByBound) else None
+    channel = problem.ranking.channel
     best, *others = ranked
     rivals = [
         other.figure / best.figure
@@ -191,13 +191,13 @@ def as_design(
         runners_up=others[: problem.runners_up],
         spectrum=spectrum,
         max_distance=spectrum.max_distance,
-        snr_db=bound.channel.snr_db[0] if bound else None,
-        kind=bound.kind if bound else None,
+        snr_db=channel.snr_db[0] if channel else None,
+        kind=problem.ranking.kind,
         proven=proven,
         exhaustive=problem.candidates.exhaustive,
         examined=standings.examined,
         min_hamming_distance=problem.min_hamming_distance,
-        channel=bound.channel if bound else None,
+        channel=channel,
         lead=rivals[0] if rivals else None,
         narrowed=standings.narrowed,
     )

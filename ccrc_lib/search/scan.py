@@ -21,7 +21,7 @@ from ccrc_lib.search.checkpoint import Checkpoint, Position
 from ccrc_lib.search.cost import counts_cost
 from ccrc_lib.search.plan import in_turn
 from ccrc_lib.search.problem import Problem
-from ccrc_lib.search.ranking import Leaders, Score
+from ccrc_lib.search.ranking import NO_BAR, Leaders, Score
 from ccrc_lib.search.sieves.step import EXACT_COUNTS, MOST_SHARE, Prices, Step
 
 _FIRST_BLOCK = 64
@@ -39,7 +39,7 @@ _CLUSTER_WORKERS = 16
 class Goal(Protocol):
     """What a pass makes least: one link's score, or the worst loss in a family."""
 
-    def score(self, koopman: int, bar: Score | None) -> Score:
+    def score(self, koopman: int, bar: Score) -> Score:
         """Exact, unless it is over the bar."""
 
     def limits(self, bar: Score) -> list[tuple[Problem, Prices]]:
@@ -69,7 +69,7 @@ class Standings:
 
     problem: Problem
     leaders: Leaders
-    ceiling: Score | None = None
+    ceiling: Score = NO_BAR
     examined: int = 0
     left_out: float = math.inf
 
@@ -78,8 +78,8 @@ class Standings:
         return next(iter(self.leaders))
 
     @property
-    def bar(self) -> Score | None:
-        """The worst score that can join the leaders. At first there may be none."""
+    def bar(self) -> Score:
+        """The worst score that can join the leaders."""
         if len(self.leaders) < self.problem.keep:
             return self.ceiling
         return next(reversed(self.leaders.values()))
@@ -91,7 +91,7 @@ class Standings:
 
     def enter(self, koopman: int, goal: Goal) -> None:
         score = goal.score(koopman, self.bar)
-        if score <= (self.bar or score):
+        if score <= self.bar:
             scores = sorted((self.leaders | {koopman: score}).items(), key=lambda item: item[::-1])
             _, last = scores[: self.problem.keep][-1]
             self.leaders = {leader: score for leader, score in scores if score <= last}
@@ -114,7 +114,7 @@ class Scanner:
         self,
         problem: Problem,
         seeds: Iterable[int] = (),
-        ceiling: Score | None = None,
+        ceiling: Score = NO_BAR,
         beam: float | None = None,
         goal: Goal | None = None,
     ) -> Standings:
@@ -222,7 +222,7 @@ class Scanner:
         koopmans = koopmans[~np.isin(koopmans, np.array([*standings.leaders], np.uint64))]
         while len(koopmans):
             sifted_at = standings.bar
-            limits = goal.limits(sifted_at) if sifted_at else [(standings.problem, None)]
+            limits = goal.limits(sifted_at) if sifted_at < NO_BAR else [(standings.problem, None)]
             seconds = sum(
                 link.exact_cost(prices.depth).seconds for link, prices in limits if prices
             )
@@ -231,10 +231,10 @@ class Scanner:
             )
             standings.left_out = min(standings.left_out, left_out)
             # The rest are sifted again once the bar moves to another depth.
-            while len(koopmans) and _depth(standings.bar) == _depth(sifted_at):
+            while len(koopmans) and standings.bar.minus_depth == sifted_at.minus_depth:
                 standings.enter(int(koopmans[0]), goal)
                 hopeful = np.arange(len(koopmans)) > 0
-                if sifted_at and standings.bar:
+                if sifted_at < NO_BAR:
                     for row, (_, prices) in zip(logs, goal.limits(standings.bar), strict=True):
                         hopeful &= row <= prices.limit + math.log(MOST_SHARE)
                 koopmans = koopmans[hopeful]
@@ -268,7 +268,3 @@ class Scanner:
             blocks.append(rest[: min(max(_FIRST_BLOCK, _BLOCK_GROWTH * done), largest)])
             done += len(blocks[-1])
         return blocks
-
-
-def _depth(bar: Score | None) -> int | None:
-    return None if bar is None else -bar.minus_depth

@@ -135,14 +135,14 @@ def shortest_crc(
         f"no CRC up to degree {links[-1].m} is sure to meet {target:g}: at that degree, {found}"
     )
     if index == len(every):
-        raise TargetMissed(f"{missed}. Raise the SNR or the `target`", "degree", None)
+        raise TargetMissed(f"{missed}. Raise the SNR or the `target`")
     degree = every[index].m
     estimate = _typical_bound(ranked(every[index]))
     missed += f". A typical CRC of degree {degree} is estimated at {estimate:.0e} or less"
-    if index >= len(links) and found != _TOO_CLOSE:
-        raise TargetMissed(f"{missed}. Raise `max_degree`, the SNR or the target", "degree", degree)
     if found == _TOO_CLOSE:
         raise TargetMissed(f"{missed}. Lower `min_hamming_distance`", "hamming distance", degree)
+    if index >= len(links):
+        raise TargetMissed(f"{missed}. Raise `max_degree`, the SNR or the target", "degree", degree)
     raise TargetMissed(
         f"{missed}, so it is the proof that fails. Design one of that degree and estimate its "
         "rate. Or raise the `budget`",

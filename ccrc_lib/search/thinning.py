@@ -39,10 +39,9 @@ def thin_candidates(
     problem = as_problem(code, k, degree, budget)
     design = design_crc(code, k, degree, runners_up=0, budget=budget)
     inner = inner_to(design.link, design.max_distance, as_channel(0))
-    distances = np.flatnonzero(inner.counts)
     left = problem.candidates.koopmans(problem.candidates.numbers)
     rounds = []
-    for distance in distances[distances <= design.max_distance].tolist():
+    for distance in np.flatnonzero(inner.counts[: design.max_distance + 1]).tolist():
         fewest = sum(count for d, count in design.counts.items() if d <= distance)
         left = _with_at_most(problem, left, fewest, distance)
         rounds.append(Round(distance, design.counts.get(distance, 0), len(left)))
@@ -69,16 +68,18 @@ def good_crcs(
     if not problems:
         raise InputError("`lengths` must hold at least one k")
     problems.sort(key=lambda problem: -problem.link.k)
-    depth = design_crc(code, problems[0].link.k, degree, runners_up=0, budget=budget).dmin - 1
+    depth = max(
+        design_crc(code, problems[0].link.k, degree, runners_up=0, budget=budget).dmin - 1, 0
+    )
     left = problems[0].candidates.koopmans(problems[0].candidates.numbers)
     for problem in problems:
         # A shorter tail-biting frame can have a lower dmin.
-        while not len(kept := _with_at_most(problem, left, 0, depth)):
+        while not len(fewer := _with_at_most(problem, left, 0, depth)) and depth > 0:
             depth -= 1
-        while len(fewer := _with_at_most(problem, kept, 0, depth + 1)):
-            kept = fewer
+        while len(fewer):
+            left = fewer
             depth += 1
-        left = kept
+            fewer = _with_at_most(problem, left, 0, depth)
     return [CRC.from_koopman(int(koopman)) for koopman in left]
 
 

@@ -16,7 +16,7 @@ from ccrc_lib.spectrum.codewords import Codewords, Shape, by_distance, count_sha
 from ccrc_lib.spectrum.construction import construct
 from ccrc_lib.spectrum.exclusion import exclude
 from ccrc_lib.spectrum.listing import list_multiples
-from ccrc_lib.spectrum.parts import Part, event_parts, frame_parts, require_analysable
+from ccrc_lib.spectrum.parts import ENDLESS, Part, frame_parts, require_analysable
 from ccrc_lib.spectrum.planning import (
     ExclusionPlan,
     construction_cost,
@@ -54,7 +54,7 @@ class CodewordCounter:
 
     def groups(self, method: str) -> list[list[Part]]:
         if self.events_only:
-            return event_parts(self.link.code)
+            return [[Part(self.link.code.serial, "events", ENDLESS)]]
         return frame_parts(self.link.frame, method == "construction")
 
     def cost(self, depth: int) -> Cost:

@@ -46,8 +46,7 @@ def hamming_distance(crc: CRC | str, k: int, *, budget: Budget | float | None = 
     >>> [hamming_distance("CRC-32/ISO-HDLC", k) for k in (268, 269, 91607, 91608)]
     [6, 5, 4, 3]
     """
-    crc = CRC(crc)
-    return int(hamming_distances([crc.koopman], k, budget=budget)[0])
+    return int(hamming_distances([CRC(crc).koopman], k, budget=budget)[0])
 
 
 def hamming_text(crc: CRC, k: int, budget: Budget | float | None = None) -> str:

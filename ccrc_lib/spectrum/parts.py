@@ -13,7 +13,8 @@ from ccrc_lib.runtime.errors import BudgetError, InputError
 from ccrc_lib.runtime.jit import kernel
 from ccrc_lib.spectrum.events import free_distance, require_countable
 
-_ENDLESS = 1 << 30
+ENDLESS = 1 << 30
+"""The stages of a part that has no frame around it."""
 _MOST_NODES = 1 << 23
 
 
@@ -104,10 +105,6 @@ def frame_parts(frame: Frame, whole_seams: bool) -> list[list[Part]]:
     if whole_seams:
         return [[inside], from_each_state("seam")]
     return [[inside], [replace(inside, kind="wrap")], from_each_state("loop")]
-
-
-def event_parts(code: ConvCode) -> list[list[Part]]:
-    return [[Part(code.serial, "events", _ENDLESS)]]
 
 
 @lru_cache(maxsize=64)

@@ -130,16 +130,16 @@ def census(part: Part, depth: int, gap_period: int) -> Census:
 def _census(part: Part, depth: int, gap_period: int) -> Census:
     code = part.code
 
-    def count(backward: bool, kind: str) -> Floats:
-        pinned = kind in ("seam", "loop") or (kind == "flush" and backward)
+    def count(backward: bool) -> Floats:
+        pinned = bool(part.origin) or (part.kind == "flush" and backward)
         arguments = (part.weights, part.stages, depth, backward, pinned)
         counts = _count_paths(*arguments, gap_period)
         if (part.stages <= _SHORT_FRAME or part.layout) and gap_period:
             counts = np.minimum(counts, _count_paths(*arguments, -1))
         return np.asarray(counts.cumsum(axis=1))
 
-    (forward, patterns) = count(False, part.kind)
-    backward = count(True, part.kind)[0]
+    (forward, patterns) = count(backward=False)
+    backward = count(backward=True)[0]
     if part.kind in ("flush", "wrap"):
         # The frame's end can fall on any stage of an event.
         rate = part.stages / len(part.layout.places) if part.layout else float(code.rate)

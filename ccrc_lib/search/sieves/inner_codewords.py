@@ -7,11 +7,12 @@ termination or the prices, and the cost of a depth is known before it is listed.
 
 import threading
 from collections.abc import Iterator
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from cachetools import LRUCache, cached
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ccrc_lib.bounds.inner_tail import InnerSpectrum, inner_cost, inner_spectrum, origins
 from ccrc_lib.model.channel import Channel, as_channel
@@ -22,12 +23,12 @@ from ccrc_lib.runtime.budget import Cost
 from ccrc_lib.runtime.jit import kernel
 from ccrc_lib.runtime.progress import progress
 from ccrc_lib.runtime.vectors import Memory, Value, aligned, as_mask, instructions
-from ccrc_lib.search.sieves.step import MOST_SHARE, Prices, Step
+from ccrc_lib.search.sieves.step import MOST_SHARE, Prices
 from ccrc_lib.search.sieves.stretch import plain_stretch
 from ccrc_lib.spectrum.codewords import Shape, count_shapes
-from ccrc_lib.spectrum.listing import ones, packed
+from ccrc_lib.spectrum.listing import packed
 from ccrc_lib.spectrum.parts import most_events, weights_to_go
-from ccrc_lib.spectrum.residues import times_x
+from ccrc_lib.spectrum.residues import MIXER, times_x
 
 # A byte of a polynomial and its position must fit 16 bits together, and a residue 32.
 _MOST_INPUTS = 2048
@@ -43,7 +44,7 @@ _LONG_FRAME = 200
 # About so many of the lightest codewords are listed, to see how many make one pattern.
 _TRIAL_CODEWORDS = 30_000
 # Candidates side by side: more would push the table of residues out of the processor's cache.
-_LANES = 64
+LANES = 64
 # Bytes looked up in one unrolled pass over the lanes. Most light errors have no more.
 _LINE = 6
 # Losers are dropped after so many patterns, which is enough to repay building the table again.
@@ -94,11 +95,7 @@ class CodewordList(NamedTuple):
     @property
     def seconds_alone(self) -> float:
         """For a candidate by itself."""
-        return 1e-3 + _LANES * self.seconds
-
-    def step(self, prices: Prices, hits: float) -> Step:
-        shares = partial(self.shares, prices)
-        return Step(shares, self.seconds, hits, self.setup, _LANES)
+        return 1e-3 + LANES * self.seconds
 
     def shares(self, prices: Prices, koopmans: Array) -> Floats:
         """Each candidate's share of the limit: exact, unless it has lost."""
@@ -112,20 +109,21 @@ class CodewordList(NamedTuple):
     def shapes(self, koopman: int) -> dict[Shape, int]:
         """One candidate's undetectable codewords, by the distances of their events."""
         found = (self._passing(batch, np.array([koopman], np.uint64)) for batch in self._batches())
-        return count_shapes((events, ways, None, 0) for events, ways, _ in found if len(ways))[0]
+        return count_shapes((events, ways, None, 0) for events, ways, _ in found)[0]
 
-    def _batches(self) -> list[Patterns]:
+    def _batches(self) -> Iterator[Patterns]:
         (terms, starts, shapes, ways), _ = _patterns(self)
-        spans = (slice(i, i + _PATTERNS_AT_ONCE) for i in range(0, len(ways), _PATTERNS_AT_ONCE))
-        return [Patterns(terms, starts[s.start : s.stop + 1], shapes[s], ways[s]) for s in spans]
+        for first in range(0, len(ways), _PATTERNS_AT_ONCE):
+            stop = first + _PATTERNS_AT_ONCE
+            yield Patterns(terms, starts[first : stop + 1], shapes[first:stop], ways[first:stop])
 
     def _passing(self, patterns: Patterns, koopmans: Array) -> tuple[Array, Array, Array]:
         """For each pattern that passes a candidate: its events, its ways, and which candidate."""
         terms, starts, shapes, ways = patterns
         rows = int(terms[starts[0] : starts[-1]].max()) // 256 * 256 + 256
-        table = aligned(rows * _LANES, np.uint16 if self.frame.m <= 16 else np.uint32)
+        table = aligned(rows * LANES, np.uint16 if self.frame.m <= 16 else np.uint32)
         matches = _divided(
-            terms, starts, koopmans.view(np.int64), self.frame.m, table.reshape(rows, _LANES)
+            terms, starts, koopmans.view(np.int64), self.frame.m, table.reshape(rows, LANES)
         )
         found, candidates = matches.reshape(-1, 2).T
         base = self.depth + 2
@@ -205,8 +203,9 @@ class _Walk(NamedTuple):
 
 def _walks(frame: Frame, weights: Array, depth: int) -> Iterator[_Walk]:
     """Together they hold every codeword once."""
-    period = plain_stretch(frame).part.period
-    sliding = plain_stretch(frame).stages
+    stretch = plain_stretch(frame)
+    period = stretch.part.period
+    sliding = stretch.stages
     # An error must reach the bits under the CRC.
     anywhere = weights_to_go(weights, 0, int(frame.terms[:, 1].min()))
     beyond = weights_to_go(weights, 0, sliding.stop)
@@ -310,7 +309,7 @@ def _write_terms(error: Array, terms: Array, start: int) -> int:
         if shift == 64:
             if not value:
                 continue
-            shift = np.uint64(ones(~value & value - _ONE))
+            shift = trailing_zeros(value)
         value = value >> shift | error[word + 1] << _ONE << np.uint64(63) - shift
         for byte in range(8 if value else 0):
             bits = value >> np.uint64(8 * byte) & np.uint64(255)
@@ -327,10 +326,10 @@ def _write_terms(error: Array, terms: Array, start: int) -> int:
 def _first_like(new: int, terms: Array, starts: Array, shapes: Array, slots: Array) -> int:
     """The first pattern equal to pattern `new`, by a hash table that holds each one's index + 1."""
     length = starts[new + 1] - starts[new]
-    key = np.uint64(shapes[new])
-    for term in range(starts[new], starts[new + 1]):
-        key = (key + terms[term]) * np.uint64(0x9E3779B97F4A7C15)
-    slot = np.int64((key >> np.uint64(32)) * np.uint64(len(slots)) >> np.uint64(32))
+    key = shapes[new]
+    for term in terms[starts[new] : starts[new + 1]]:
+        key = (key + term) * MIXER
+    slot = (key >> 32 & 0xFFFFFFFF) * len(slots) >> 32
     while slots[slot]:
         old = slots[slot] - 1
         same = shapes[old] == shapes[new] and starts[old + 1] - starts[old] == length
@@ -351,17 +350,17 @@ def _divided(terms: Array, starts: Array, koopmans: Array, degree: int, table: A
     """
     found = [degree][:0]
     residues = np.zeros_like(table[:2])
-    zeros = np.zeros(1, np.uint64)
-    powers = np.empty(_LANES, np.int64)
-    some = np.ones(_LANES, np.int64)
-    for first in range(0, len(koopmans), _LANES):
-        some[: len(koopmans) - first] = koopmans[first : first + _LANES]
+    zeros = np.zeros(1, np.int64)
+    powers = np.empty(LANES, np.int64)
+    some = np.ones(LANES, np.int64)
+    for first in range(0, len(koopmans), LANES):
+        some[: len(koopmans) - first] = koopmans[first : first + LANES]
         powers[:] = 1
         table[::256] = 0
         for bit in range(len(table) // 32):
             zero_byte = bit // 8 * 256
             value = 1 << bit % 8
-            for lane in range(_LANES):
+            for lane in range(LANES):
                 table[zero_byte + value, lane] = powers[lane]
                 powers[lane] = times_x(powers[lane], some[lane], degree)
             for row in range(zero_byte + 1, zero_byte + value):
@@ -370,8 +369,8 @@ def _divided(terms: Array, starts: Array, koopmans: Array, degree: int, table: A
             for term in range(starts[pattern], starts[pattern + 1], _LINE):
                 _add_line(table, terms, term, int(term > starts[pattern]), residues, zeros)
             while zeros[0]:
-                lane = ones(~zeros[0] & zeros[0] - _ONE)
-                zeros[0] &= zeros[0] - _ONE
+                lane = trailing_zeros(zeros[0])
+                zeros[0] &= zeros[0] - 1
                 if first + lane < len(koopmans):
                     found.append(pattern)
                     found.append(first + lane)
@@ -380,7 +379,7 @@ def _divided(terms: Array, starts: Array, koopmans: Array, degree: int, table: A
 
 @instructions
 def _add_rows(builder: Value, table: Memory, first: Value, second: Value, total: Value) -> None:
-    rows = (table.load(row, 0, count=_LANES) for row in (first, second))
+    rows = (table.load(row, 0, count=LANES) for row in (first, second))
     table.store(builder.xor(*rows), total, 0)
 
 
@@ -395,9 +394,9 @@ def _add_line(
     zeros: Memory,
 ) -> None:
     """Add a line of terms to `sums[row]`, into `sums[1]`. `zeros` gets a bit for each zero lane."""
-    total = sums.load(row, 0, count=_LANES)
+    total = sums.load(row, 0, count=LANES)
     for offset in range(_LINE):
         index = builder.zext(terms.at(term).load(offset), term.type)
-        total = builder.xor(total, table.load(index, 0, count=_LANES))
+        total = builder.xor(total, table.load(index, 0, count=LANES))
     sums.store(total, 1, 0)
     zeros.store(as_mask(builder, builder.icmp_unsigned("==", total, total.type(None))), 0)

@@ -16,15 +16,16 @@ _MOST_ENTRIES = 1 << 19
 
 def triple_shares(events: Array, stages: int, prices: Prices, koopmans: Array) -> Floats:
     """Lower bounds on the shares of the limit, from rows of `ErrorEvent` fields, lightest first."""
-    distances, lengths, _, patterns = events[: _MOST_ENTRIES // (2 * stages)].T
+    distances, lengths, _, patterns = events[: _MOST_ENTRIES // (2 * stages)].T.copy()
     least = events[0, 0]
     light = np.sum(distances == least)
     if light**2 * stages > _MOST_ENTRIES:
         return np.zeros(len(koopmans))
     thirds = distances[distances + 2 * least <= prices.depth]
     shares = prices.shares(np.column_stack(np.broadcast_arrays(least, least, thirds)))
-    tables = lengths.copy(), patterns[: max(light, len(thirds))].copy(), shares
-    return np.array([_share(*tables, light, stages, 2 * k + 1) for k in koopmans.tolist()])
+    patterns = patterns[: max(light, len(thirds))]
+    fulls = (2 * koopmans + 1).tolist()
+    return np.array([_share(lengths, patterns, shares, light, stages, full) for full in fulls])
 
 
 @kernel
