@@ -173,8 +173,8 @@ def _receiver(request: Request, side: Side) -> str:
         return f"{receiver}, on the worst of {len(figures)} links"
     ((name, value),) = request.point.items()
     if name == "frame_error_rate":
-        snr_db = figures[0].snr_db
-        return f"{receiver} at a frame error rate of {value:.3g} (Es/N0 = {snr_db:.2f} dB)"
+        rate = "a Viterbi decoder's frame error rate" if side.list_bounds else "a frame error rate"
+        return f"{receiver} at {rate} of {value:.3g} (Es/N0 = {figures[0].snr_db:.2f} dB)"
     receiver += f" at {'Es' if name == 'snr_db' else 'Eb'}/N0 = {value:g} dB"
     if side.list_bounds:
         return receiver

@@ -199,3 +199,12 @@ def test_the_beam_keeps_a_winner_with_many_light_codewords():
     code = cc.ConvCode("133,171", "3/4")
     design = cc.design_crc(code, 1024, 16, snr_db=7.15, min_hamming_distance=4, workers=1)
     assert design.crc.full == 0x1CCC1
+
+
+def test_a_first_depth_below_the_best_dmin_is_made_good(monkeypatch):
+    expected = cc.design_crc(**NARROW)
+    monkeypatch.setattr(design_module, "first_depth", lambda problem: expected.dmin - 3)
+    design = cc.design_crc(**NARROW)
+    assert design.max_distance >= design.dmin >= expected.dmin - 1
+    assert design.product > 0
+    assert design.upper < 1.2 * expected.upper

@@ -5,6 +5,7 @@ import pytest
 
 import ccrc_lib as cc
 import plain
+from ccrc_lib.spectrum.listing import light_numbers, sent_words
 
 
 @pytest.mark.parametrize("seed", range(120))
@@ -55,3 +56,13 @@ def test_umts_sends_its_parity_reversed():
 def test_a_branch_may_weigh_more_than_16_bits_hold(method):
     link = cc.Link("7,5", "x^2+x+1", 3, sent=list(range(14)) * 12000)
     assert cc.undetected_spectrum(link, 168000, method).counts == {84000: 4, 96000: 1, 120000: 2}
+
+
+def test_listing_follows_only_the_codewords_that_are_light_as_sent():
+    """Of the 84 coded bits, 36 are sent twice. A third of all messages are light without that."""
+    link = cc.deployed_link("LTE UCI", k=20, sent_bits=120)
+    inputs = link.inputs(np.eye(21, 20, dtype=np.uint8))
+    words = sent_words(link.frame, inputs[:-1] ^ inputs[-1])
+    light = np.concatenate(list(light_numbers(*words, 34)))
+    counts = cc.undetected_spectrum(link, 34, "exclusion").counts
+    assert len(light) == 1 + sum(counts.values()) > 50
