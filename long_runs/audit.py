@@ -10,7 +10,8 @@ from long_runs.store import Pieces, Row
 FRAME_ERROR_RATES = (1e-2, 1e-4)
 SAMPLED_DEGREE = 24
 SAMPLE = 1000
-# Counting one 24-bit CRC to its least distance takes seconds and gigabytes on these frames.
+# Counting one 24-bit CRC to its least distance takes seconds and gigabytes on these frames. So
+# their sample is small, and is ranked at the first frame error rate alone.
 HEAVY = ("Galileo I/NAV", "NB-IoT NPDSCH, 3200 bits")
 HEAVY_SAMPLE = 20
 HEAVY_BUDGET = cc.Budget(seconds=1000, megabytes=6000)
@@ -32,10 +33,12 @@ def deployed_audit() -> Pieces:
 
 
 def _audited(frame: str, link: cc.Link, frame_error_rate: float) -> Iterator[Row]:
+    sample = SAMPLE if link.m == SAMPLED_DEGREE else None
+    budget = None
     if frame in HEAVY:
-        row = audit_row(link, frame_error_rate, HEAVY_SAMPLE, HEAVY_BUDGET)
-    else:
-        row = audit_row(link, frame_error_rate, SAMPLE if link.m == SAMPLED_DEGREE else None)
+        sample = HEAVY_SAMPLE if frame_error_rate == FRAME_ERROR_RATES[0] else None
+        budget = HEAVY_BUDGET
+    row = audit_row(link, frame_error_rate, sample, budget)
     yield dict.fromkeys(_COLUMNS) | row | {"frame": frame}
 
 
