@@ -13,7 +13,7 @@ SAMPLE = 1000
 # Counting one 24-bit CRC to its least distance takes seconds and gigabytes on these frames. So
 # their sample is small, and is ranked at the first frame error rate alone.
 HEAVY = ("Galileo I/NAV", "NB-IoT NPDSCH, 3200 bits")
-HEAVY_SAMPLE = 20
+HEAVY_SAMPLE = 8
 HEAVY_BUDGET = cc.Budget(seconds=1000, megabytes=6000)
 # One estimate is good to about 10%, so the ratio of two means over these is good to about 4%.
 SEEDS = range(1, 13)

@@ -80,7 +80,7 @@ def standards_wifi() -> Pieces:
     }
     known = ["CRC-32/ISO-HDLC", "CRC-32/ISCSI", "koopman:0xBA0DC66B"]
     sample = map(cc.CRC.from_koopman, Candidates(DEGREE, 97).koopmans(range(97)).tolist())
-    return _family(links, cc.CRC(known[0]), candidates=[*known, *sample], budget=150)
+    return _family(links, cc.CRC(known[0]), candidates=[*known, *sample], budget=600)
 
 
 def standards_pdcch() -> Pieces:

@@ -11,7 +11,7 @@ from ccrc_lib.model.link import Link
 from ccrc_lib.rates.undetected import undetected_rate
 from ccrc_lib.runtime.budget import Budget
 from ccrc_lib.search.design import design_crc
-from ccrc_lib.spectrum.undetected import undetected_spectrum
+from ccrc_lib.spectrum.undetected import UndetectedSpectrum, undetected_spectrum
 
 _MOST_EXHAUSTIVE = 16  # The greatest degree at which every polynomial is tried.
 # Sizes for the rate matchers that have no usual one. An NB-IoT subframe with one antenna port holds
@@ -50,14 +50,19 @@ def audit_row(
         workers=1,
         budget=budget,
     )
-    new = _judged(design.link, frame_error_rate)
+    new = _judged(design.link, frame_error_rate, design.spectrum)
     row |= {f"new_{name}": value for name, value in new.items() if name != "snr_db"}
     return row | {name: getattr(design, name) for name in ("examined", "exhaustive", "proven")}
 
 
-def _judged(link: Link, frame_error_rate: float) -> dict[str, Any]:
+def _judged(
+    link: Link, frame_error_rate: float, known: UndetectedSpectrum | None = None
+) -> dict[str, Any]:
+    """`known` reaches the link's dmin, which the default budget may not."""
     rate = undetected_rate(link, frame_error_rate=frame_error_rate)
-    spectrum = rate.bound.spectrum if rate.bound.spectrum.dmin else undetected_spectrum(link)
+    spectrum = known or rate.bound.spectrum
+    if not spectrum.dmin:
+        spectrum = undetected_spectrum(link)
     assert link.crc and spectrum.dmin
     return {
         "snr_db": rate.snr_db,

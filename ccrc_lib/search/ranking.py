@@ -21,7 +21,7 @@ class Score(NamedTuple):
     amount: float
 
 
-NO_BAR = Score(1, math.inf)
+NO_BAR: Score = Score(1, math.inf)
 """Worse than any score."""
 
 Leaders = dict[int, Score]
