@@ -5,7 +5,7 @@ from ccrc_lib.links.deployed import deployed_systems
 from ccrc_lib.views import audited_links, stored_audit
 from ccrc_lib.views.beyond import deployed_links as deployed
 from ccrc_lib.views.beyond.deployed_links import gains_figure, models_table, notes_table
-from long_runs.audit import NOT_SAMPLED
+from long_runs.audit import HEAVY
 
 
 def test_the_tables_list_the_systems():
@@ -24,7 +24,8 @@ def test_the_stored_audit_is_of_todays_frames():
     for row in audit.itertuples():
         assert int(row.crc, 16) == links[row.frame].crc.full
         assert row.low <= row.rate <= row.high <= row.upper
-    searched = (audit["degree"] <= 24) & ~audit["frame"].isin(NOT_SAMPLED)
+    too_slow = audit["frame"].isin(HEAVY) & (audit["frame_error_rate"] < 1e-2)
+    searched = (audit["degree"] <= 24) & ~too_slow
     assert [*swaps["frame"]] == [*audit.loc[searched, "frame"]]
     assert (swaps["exhaustive"] == (swaps["degree"] <= 16)).all()
     assert (swaps["exhaustive"] == (swaps["examined"] == 2 ** (swaps["degree"] - 1))).all()
