@@ -212,5 +212,6 @@ def legend_above(figure: Figure, entries: Any = None) -> None:
 
 def legend_columns(entries: Any, inches: float) -> int:
     """As many columns as fit across this width. An entry's key is as wide as nine characters."""
-    widths = sorted((len(entry.get_label()) + 9 for entry in entries), reverse=True)
+    # On matplotlib 3.9, error bars that were given no label have None for one.
+    widths = sorted((len(entry.get_label() or "") + 9 for entry in entries), reverse=True)
     return max(1, sum(np.cumsum(widths) <= _CHARACTERS_PER_INCH * inches))
